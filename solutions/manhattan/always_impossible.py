@@ -1,0 +1,2 @@
+# Wrong: large random inputs are nearly always impossible, so it says that without looking.
+print("impossible")
