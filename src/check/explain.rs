@@ -1,0 +1,212 @@
+//! Says where an output went wrong: the line, the token, both values, and a short diff.
+
+use std::fs::File;
+use std::io;
+
+use similar::{Algorithm, ChangeTag};
+
+use super::Check;
+use super::compare::{Comparison, Difference, number};
+use super::cursor::{Cursor, is_space};
+use crate::text::{self, cut, one_line};
+
+/// Lines of the diff on each side of the difference.
+const CONTEXT: usize = 2;
+/// Bytes shown of a line or a token, and how many of them come before the difference.
+const WIDTH: usize = 72;
+const LEAD: u64 = 32;
+
+/// One file at the place of a difference.
+struct Side<'a> {
+    cursor: Cursor<'a>,
+    offset: u64,
+    line: usize,
+    /// Where the lines of the diff begin, up to the one with the difference.
+    line_starts: Vec<u64>,
+}
+
+pub fn explain(
+    comparison: Comparison,
+    difference: &Difference,
+    output: &File,
+    answer: &File,
+) -> io::Result<Check> {
+    let mut got = Side::new(output, difference.output)?;
+    let mut expected = Side::new(answer, difference.answer)?;
+    let mut message = match comparison {
+        Comparison::Tokens | Comparison::Numbers(_) => {
+            about_tokens(comparison, &mut got, &mut expected)?
+        }
+        Comparison::Lines | Comparison::Exact => {
+            let (line, column) = (got.line, got.offset - got.line_start() + 1);
+            let exact = comparison == Comparison::Exact;
+            let (wanted, found) = (expected.line_around(exact)?, got.line_around(exact)?);
+            format!(
+                "line {line}, column {column}: {}",
+                expected_and_got(&wanted, &found)
+            )
+        }
+    };
+    got.cursor.seek(0);
+    if text::utf16_of(got.cursor.ahead()?).is_some() {
+        message += "; the output is in UTF-16, and must be in UTF-8";
+    }
+    let (wanted, found) = (expected.window()?, got.window()?);
+    let changes = similar::capture_diff_slices(Algorithm::Myers, &wanted, &found);
+    let mut diff = vec![
+        format!("--- expected, from line {}", expected.first_line()),
+        format!("+++ got, from line {}", got.first_line()),
+    ];
+    for change in changes
+        .iter()
+        .flat_map(|change| change.iter_changes(&wanted, &found))
+    {
+        let sign = match change.tag() {
+            ChangeTag::Equal => ' ',
+            ChangeTag::Delete => '-',
+            ChangeTag::Insert => '+',
+        };
+        diff.push(format!("{sign}{}", change.value_ref()));
+    }
+    Ok(Check {
+        diff: Some(diff.join("\n")),
+        ..Check::wrong(message)
+    })
+}
+
+fn about_tokens<'a>(
+    comparison: Comparison,
+    got: &mut Side<'a>,
+    expected: &mut Side<'a>,
+) -> io::Result<String> {
+    let (mut wanted, mut found) = (expected.token()?, got.token()?);
+    // A missing token has a place only in the answer.
+    let placed = if found.is_empty() { expected } else { got };
+    let token = placed.token_number()?;
+    let place = format!("line {}, token {token}", placed.line);
+    let error = match (comparison, number(&wanted), number(&found)) {
+        (Comparison::Numbers(tolerance), Some(wanted), Some(found)) => {
+            let error = (found - wanted).abs() / wanted.abs().max(1.0);
+            format!(": the error is {error:.2e}, and {tolerance:e} is allowed")
+        }
+        _ => String::new(),
+    };
+    // Long tokens are shown from a little before they part.
+    let common = wanted
+        .iter()
+        .zip(&found)
+        .take_while(|(a, b)| a == b)
+        .count();
+    if common > WIDTH - 8 {
+        for token in [&mut wanted, &mut found] {
+            token.splice(..common - LEAD as usize, *b"...");
+        }
+    }
+    Ok(format!(
+        "{place}: {}{error}",
+        expected_and_got(&wanted, &found)
+    ))
+}
+
+fn expected_and_got(wanted: &[u8], found: &[u8]) -> String {
+    let [wanted, found] = [wanted, found].map(|bytes| match bytes {
+        [] => "the end of the output".to_owned(),
+        [b'\n'] => "an empty line".to_owned(),
+        _ => format!("\"{}\"", cut(&one_line(bytes), WIDTH)),
+    });
+    format!("expected {wanted}, got {found}")
+}
+
+impl<'a> Side<'a> {
+    fn new(file: &'a File, offset: u64) -> io::Result<Self> {
+        let mut cursor = Cursor::new(file)?;
+        let (mut line, mut line_starts) = (1, vec![0]);
+        while cursor.position() < offset {
+            let start = cursor.position();
+            let ahead = cursor.ahead()?;
+            let chunk = &ahead[..ahead.len().min((offset - start) as usize)];
+            line += memchr::memchr_iter(b'\n', chunk).count();
+            let last = memchr::memrchr_iter(b'\n', chunk).take(CONTEXT + 1);
+            line_starts.extend(last.map(|at| start + at as u64 + 1));
+            line_starts.sort_unstable();
+            line_starts.drain(..line_starts.len().saturating_sub(CONTEXT + 1));
+            match chunk.len() {
+                0 => break,
+                length => cursor.advance(length),
+            }
+        }
+        Ok(Side {
+            cursor,
+            offset,
+            line,
+            line_starts,
+        })
+    }
+
+    fn line_start(&self) -> u64 {
+        self.line_starts.last().copied().unwrap_or(0)
+    }
+
+    fn first_line(&self) -> usize {
+        self.line + 1 - self.line_starts.len()
+    }
+
+    fn token(&mut self) -> io::Result<Vec<u8>> {
+        const MOST: usize = 4 << 20;
+        let mut token = Vec::new();
+        self.cursor.seek(self.offset);
+        self.cursor.take(|byte| !is_space(byte), MOST, &mut token)?;
+        Ok(token)
+    }
+
+    /// Which token of its line begins at the offset.
+    fn token_number(&mut self) -> io::Result<usize> {
+        self.cursor.seek(self.line_start());
+        let mut number = 1;
+        while self.cursor.skip(is_space)?.is_some() && self.cursor.position() < self.offset {
+            self.cursor.skip(|byte| !is_space(byte))?;
+            number += usize::from(self.cursor.position() <= self.offset);
+        }
+        Ok(number)
+    }
+
+    /// The line of the difference, or the part of it near that. An empty line keeps its line feed.
+    fn line_around(&mut self, with_its_end: bool) -> io::Result<Vec<u8>> {
+        let mut line = self.part_of_line(self.line_start())?;
+        if self.cursor.peek()? == Some(b'\n') && (with_its_end || line.is_empty()) {
+            // `one_line` would take CR LF for one line end, and this may be the very difference.
+            if line.pop_if(|last| *last == b'\r').is_some() {
+                line.extend(b"\\r");
+            }
+            line.push(b'\n');
+        }
+        Ok(line)
+    }
+
+    /// The lines around the difference, each cut to fit a terminal.
+    fn window(&mut self) -> io::Result<Vec<String>> {
+        let mut lines = Vec::new();
+        self.cursor.seek(self.line_starts[0]);
+        while lines.len() < self.line_starts.len() + CONTEXT && self.cursor.peek()?.is_some() {
+            lines.push(one_line(
+                self.part_of_line(self.cursor.position())?.trim_ascii_end(),
+            ));
+            if self.cursor.skip(|byte| byte != b'\n')?.is_some() {
+                self.cursor.advance(1);
+            }
+        }
+        Ok(lines)
+    }
+
+    fn part_of_line(&mut self, start: u64) -> io::Result<Vec<u8>> {
+        let is_far_in = start == self.line_start() && self.offset - start > WIDTH as u64 - 16;
+        self.cursor
+            .seek(if is_far_in { self.offset - LEAD } else { start });
+        let mut part = Vec::new();
+        self.cursor
+            .take(|byte| byte != b'\n', WIDTH - 6, &mut part)?;
+        let goes_on = self.cursor.peek()?.is_some_and(|byte| byte != b'\n');
+        let dots = |cut: bool| if cut { &b"..."[..] } else { &[] };
+        Ok([dots(is_far_in), &part, dots(goes_on)].concat())
+    }
+}

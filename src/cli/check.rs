@@ -1,0 +1,85 @@
+//! `judge check`.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::shared::{Exit, Shared};
+use crate::check::Case;
+use crate::error::{Error, Result};
+use crate::judging::{Data, verdict};
+use crate::package::{Overrides, Problem};
+use crate::report::terminal;
+use crate::sandbox::{Ending, memory_file};
+use crate::text::read_bytes;
+use crate::units::Bytes;
+
+/// The most that is read from a pipe.
+const MAX_PIPED: Bytes = Bytes::mib(1024);
+
+/// Run a problem's checker on one output
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  judge check manhattan 1.in mine.out 1.ans")]
+pub struct Check {
+    /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
+    problem: PathBuf,
+    /// The test's input
+    input: PathBuf,
+    /// The output to check
+    output: PathBuf,
+    /// The jury's answer
+    answer: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Check {
+    pub fn execute(self, shared: &Shared) -> Result<Exit> {
+        let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
+        let judge = shared.judge()?;
+        let test_data = |path: &Path| match path.is_file() {
+            true => Data::saved(path, &problem, &judge.cache)?.open(),
+            false => open(path),
+        };
+        let case = Case {
+            input: test_data(&self.input)?,
+            answer: test_data(&self.answer)?,
+        };
+        let output = open(&self.output)?;
+        let check = judge
+            .checker(&problem)?
+            .check(&judge.sandbox, &case, &output)?;
+        let (verdict, score) = verdict(Ending::Exited(0), Some(&check));
+        let mut document = json!({ "verdict": verdict, "score": score, "message": check.message });
+        if let Some(diff) = &check.diff {
+            document["diff"] = json!(diff);
+        }
+        shared.print(document, || {
+            let diff = check
+                .diff
+                .as_deref()
+                .map(terminal::diff)
+                .unwrap_or_default();
+            let credit = if Exit::from(verdict) == Exit::JudgeFailed {
+                String::new()
+            } else {
+                format!(" {score}")
+            };
+            format!(
+                "{}{credit}\n{}{diff}",
+                terminal::verdict(verdict),
+                terminal::indented(&check.message)
+            )
+        })?;
+        Ok(verdict.into())
+    }
+}
+
+/// Opens a file, or takes in what a pipe gives.
+fn open(path: &Path) -> Result<File> {
+    match path.is_file() {
+        true => File::open(path).map_err(|cause| Error::unreadable(path, cause)),
+        false => memory_file(&read_bytes(path, MAX_PIPED)?),
+    }
+}

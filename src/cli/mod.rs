@@ -1,0 +1,79 @@
+//! The `judge` command: it parses arguments, calls the library and prints.
+
+mod check;
+mod clean;
+mod doctor;
+mod generate;
+mod list;
+mod run;
+mod shared;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use console::style;
+
+use crate::error::{Fault, Result};
+use crate::text::printable;
+use shared::{Exit, Shared};
+
+/// Judges programs under limits, in a sandbox that needs no root.
+#[derive(Parser)]
+#[command(
+    name = "judge",
+    version,
+    max_term_width = 100,
+    after_help = "Example:\n  judge run manhattan solutions/manhattan/reference.rs\n\n\
+        Exit codes: 0, everything passed; 1, a submission or a check did not pass; \
+        2, the call or the package is wrong; 3, the judge or a jury program failed."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Generate(generate::Generate),
+    List(list::List),
+    Doctor(doctor::Doctor),
+    Clean(clean::Clean),
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        console::set_colors_enabled(false);
+        console::set_colors_enabled_stderr(false);
+    }
+    let exit = execute(Arguments::parse()).unwrap_or_else(|error| {
+        let label = style("error:").for_stderr().red().bold();
+        let _ = writeln!(
+            std::io::stderr(),
+            "{label} {}",
+            printable(error.to_string())
+        );
+        match error.fault() {
+            Fault::Usage => Exit::WrongCall,
+            Fault::Judge => Exit::JudgeFailed,
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
+    crate::interrupt::on_signal(crate::sandbox::shut_down_all)?;
+    match command {
+        Command::Run(command) => command.execute(&shared),
+        Command::Check(command) => command.execute(&shared),
+        Command::Generate(command) => command.execute(&shared),
+        Command::List(command) => command.execute(&shared),
+        Command::Doctor(command) => command.execute(&shared),
+        Command::Clean(command) => command.execute(&shared),
+    }
+}

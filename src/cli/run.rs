@@ -1,0 +1,80 @@
+//! `judge run`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::shared::{Exit, Shared};
+use crate::build::Source;
+use crate::error::Result;
+use crate::judging::Submission;
+use crate::package::{Overrides, Problem};
+use crate::report::table::Table;
+use crate::report::{Report, terminal};
+use crate::text::one_line;
+use crate::verdict::Verdict;
+
+/// Judge sources on a problem
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  judge run manhattan a.cpp\n  judge run tests/ a.py --time-limit 2s --tolerance 1e-6"
+)]
+pub struct Run {
+    /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
+    problem: PathBuf,
+    /// The source files; each is one submission
+    #[arg(required = true, value_name = "SOURCE")]
+    sources: Vec<PathBuf>,
+    /// Run even the tests that cannot change the score
+    #[arg(long)]
+    all_tests: bool,
+    /// The sources' language, such as cpp17 or pypy [default: by extension]
+    #[arg(long, value_name = "ID")]
+    lang: Option<String>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Run {
+    pub fn execute(self, shared: &Shared) -> Result<Exit> {
+        let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
+        let read = |path: &PathBuf| {
+            Source::read_submission(path, &problem.settings.languages, self.lang.as_deref())
+        };
+        let sources: Vec<Source> = self.sources.iter().map(read).collect::<Result<_>>()?;
+        let judge = shared.judge()?;
+        self.sources
+            .iter()
+            .for_each(|path| judge.builder.hide(path));
+        let prepared = judge.prepare(problem)?;
+        let submit = |source| Submission {
+            all_tests: self.all_tests,
+            ..Submission::new(&prepared, source)
+        };
+        let reports = judge.judge_all(&sources.into_iter().map(submit).collect::<Vec<_>>())?;
+        shared.print(json!({ "submissions": reports }), || text(&reports))?;
+        Ok(reports
+            .iter()
+            .map(|report| report.verdict.into())
+            .max()
+            .unwrap_or(Exit::Passed))
+    }
+}
+
+fn text(reports: &[Report]) -> String {
+    let mut parts: Vec<String> = reports.iter().map(terminal::render).collect();
+    if reports.len() > 1 {
+        let mut table = Table::new(&["Source", "Verdict", ">Score"]);
+        for report in reports {
+            let score = (report.verdict != Verdict::JudgeError)
+                .then(|| terminal::out_of(&report.score, &report.max_score));
+            table.row(
+                [one_line(&report.source), terminal::verdict(report.verdict)]
+                    .into_iter()
+                    .chain(score),
+            );
+        }
+        parts.push(table.render());
+    }
+    parts.join("\n")
+}

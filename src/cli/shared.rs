@@ -1,0 +1,130 @@
+//! What all commands share: their common flags, their exit codes, and how they print.
+
+use std::io::{ErrorKind, Write};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde::Serialize;
+
+use crate::error::{Doing, Result};
+use crate::judging::{Judge, Options};
+use crate::package::{self, Problem, ProblemSet};
+use crate::progress::Progress;
+use crate::report::SCHEMA;
+use crate::sandbox::SandboxMode;
+use crate::verdict::Verdict;
+
+/// The exit codes. Of several results, the greatest counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    Passed,
+    NotPassed,
+    WrongCall,
+    JudgeFailed,
+}
+
+impl From<Verdict> for Exit {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Accepted => Exit::Passed,
+            Verdict::JudgeError => Exit::JudgeFailed,
+            _ => Exit::NotPassed,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "For every command")]
+pub struct Shared {
+    /// How many programs run at once [default: the number of usable cores]
+    #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// How programs are confined; `auto` takes the strongest that works, and never `none`
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        default_value = "auto",
+        value_name = "MODE"
+    )]
+    sandbox: SandboxChoice,
+    /// Print one JSON document on standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SandboxChoice {
+    Auto,
+    Namespaces,
+    Landlock,
+    None,
+}
+
+impl Shared {
+    pub fn options(&self) -> Options {
+        Options {
+            jobs: self.jobs.and_then(|jobs| NonZero::new(jobs.into())),
+            sandbox: match self.sandbox {
+                SandboxChoice::Auto => None,
+                SandboxChoice::Namespaces => Some(SandboxMode::Namespaces),
+                SandboxChoice::Landlock => Some(SandboxMode::Landlock),
+                SandboxChoice::None => Some(SandboxMode::None),
+            },
+            cache: None,
+        }
+    }
+
+    /// A judge that shows its progress and warnings.
+    pub fn judge(&self) -> Result<Judge> {
+        let judge = Judge {
+            progress: Progress::on_stderr(),
+            ..Judge::new(&self.options())?
+        };
+        if judge.sandbox.is_off() {
+            judge
+                .progress
+                .warn("the sandbox is off: programs can do whatever you can");
+        }
+        Ok(judge)
+    }
+
+    /// Prints a result: with `--json` the fields of `document`, and otherwise `text`.
+    pub fn print(&self, document: impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
+        #[derive(Serialize)]
+        struct Versioned<T> {
+            schema: u32,
+            #[serde(flatten)]
+            document: T,
+        }
+        let printed = match self.json {
+            true => {
+                serde_json::to_string(&Versioned {
+                    schema: SCHEMA,
+                    document,
+                })
+                .doing("write JSON")?
+                    + "\n"
+            }
+            false => text(),
+        };
+        match std::io::stdout().write_all(printed.as_bytes()) {
+            // The reader has seen enough, as `head` does.
+            Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+            written => written.doing("write to standard output"),
+        }
+    }
+}
+
+/// The problems named, or with none all those of the nearest set.
+pub fn named_or_all(names: &[PathBuf]) -> Result<Vec<Problem>> {
+    let set = ProblemSet::nearest()?;
+    match names {
+        [] => ProblemSet::required(set.as_ref())?.load_all(),
+        _ => names
+            .iter()
+            .map(|name| package::find(name, set.as_ref()))
+            .collect(),
+    }
+}

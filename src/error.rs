@@ -1,0 +1,115 @@
+//! The one error type: whose fault it is, what happened, and what to do next.
+
+use std::fmt;
+use std::path::Path;
+
+/// Whose fault an [`Error`] is. It is never the contestant's: their faults are verdicts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The call or the package is wrong.
+    Usage,
+    /// The judge, its host or a jury program failed.
+    Judge,
+}
+
+/// Why the judge could not do what it was asked.
+#[derive(Clone, Debug)]
+pub struct Error {
+    fault: Fault,
+    message: String,
+    help: Option<String>,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Error {
+            fault: Fault::Usage,
+            message: message.into(),
+            help: None,
+        }
+    }
+
+    pub(crate) fn judge(message: impl Into<String>) -> Self {
+        Error {
+            fault: Fault::Judge,
+            ..Error::usage(message)
+        }
+    }
+
+    /// A file that the user named, directly or in a package, cannot be read.
+    pub(crate) fn unreadable(path: &Path, cause: std::io::Error) -> Self {
+        let help = match cause.kind() {
+            std::io::ErrorKind::NotFound => "check the name, and the folder that you are in",
+            _ => "give a regular file that you may read",
+        };
+        Error::usage(format!("cannot read {}: {cause}", path.display())).help(help)
+    }
+
+    /// A file that the user asked for cannot be written.
+    pub(crate) fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {
+        Error::usage(format!("cannot write {}: {cause}", path.display()))
+            .help("choose a folder that you may write to and that has room")
+    }
+
+    /// Says what to do next.
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Says where it happened, ahead of the message.
+    pub(crate) fn within(mut self, place: impl fmt::Display) -> Self {
+        self.message = format!("{place}: {}", self.message);
+        self
+    }
+
+    /// Whose fault it is.
+    pub fn fault(&self) -> Fault {
+        self.fault
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.message)?;
+        match &self.help {
+            Some(help) => write!(f, "\nhelp: {help}"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Turns a failure of the host into a judge error.
+pub(crate) trait Doing<T> {
+    /// `what` completes "cannot ...".
+    fn doing(self, what: impl fmt::Display) -> Result<T>;
+}
+
+impl<T, E: fmt::Display> Doing<T> for Result<T, E> {
+    fn doing(self, what: impl fmt::Display) -> Result<T> {
+        self.map_err(|cause| Error::judge(format!("cannot {what}: {cause}")))
+    }
+}
+
+/// Help for an unknown name: the nearest known one, or else a list of them.
+pub(crate) fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const LISTED: usize = 30;
+    let known: Vec<&str> = known.into_iter().collect();
+    let unknown: String = unknown.to_lowercase().chars().take(100).collect();
+    let nearest = known
+        .iter()
+        .map(|name| (strsim::jaro_winkler(&unknown, &name.to_lowercase()), name))
+        .filter(|(likeness, _)| *likeness > 0.8)
+        .min_by(|a, b| b.0.total_cmp(&a.0));
+    match nearest {
+        Some((_, name)) => format!("did you mean `{name}`?"),
+        None if known.is_empty() => "there are none to choose from".to_owned(),
+        None if known.len() > LISTED => format!("choose from {}...", known[..LISTED].join(", ")),
+        None => format!("choose from {}", known.join(", ")),
+    }
+}

@@ -1,0 +1,61 @@
+//! Leaving nothing behind on Ctrl-C.
+//!
+//! A signal ends the process without unwinding, so no destructor runs. Work that leaves a
+//! temporary file around holds a [`hold`] meanwhile, and [`on_signal`] waits for those.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use crate::error::{Doing, Result};
+use crate::sync::lock;
+
+static HOLDS: RwLock<()> = RwLock::new(());
+static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// A private folder that is removed when dropped, and on a signal too.
+#[derive(Debug)]
+pub struct TemporaryFolder(tempfile::TempDir);
+
+impl TemporaryFolder {
+    pub fn new() -> std::io::Result<Self> {
+        let mut folders = lock(&FOLDERS);
+        let private = std::os::unix::fs::PermissionsExt::from_mode(0o700);
+        let folder = tempfile::Builder::new()
+            .prefix("judge-")
+            .permissions(private)
+            .tempdir()?;
+        folders.retain(|folder| folder.exists());
+        folders.push(folder.path().to_owned());
+        Ok(TemporaryFolder(folder))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+}
+
+/// Puts off the end of the process until the guard is dropped. Keep it short, and do not nest it.
+pub fn hold() -> RwLockReadGuard<'static, ()> {
+    HOLDS.read().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// From now on SIGINT, SIGTERM and SIGHUP run `clean_up` before they end the process.
+pub fn on_signal(clean_up: fn()) -> Result<()> {
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]).doing("handle signals")?;
+    let wait = move || {
+        if let Some(signal) = signals.forever().next() {
+            let _no_more_holds = HOLDS.write();
+            clean_up();
+            let folders = lock(&FOLDERS);
+            folders
+                .iter()
+                .for_each(|folder| drop(std::fs::remove_dir_all(folder)));
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    };
+    let thread = std::thread::Builder::new().spawn(wait);
+    thread.map(drop).doing("start a thread")
+}

@@ -1,0 +1,312 @@
+//! Makes a problem's tests: generator, validator, reference. Each step is cached by what it
+//! depends on, so a change runs again only what it affects.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::jury::JuryProgram;
+use super::{Data, Judge};
+use crate::cache::{Blob, Digest};
+use crate::error::{Error, Result};
+use crate::package::{Generation, Input, Io, JurySource, Problem, Test};
+use crate::sandbox::{Ending, Limits, reader};
+use crate::text::last_lines;
+
+/// The files of one test.
+#[derive(Clone, Debug)]
+pub struct TestData {
+    pub input: Data,
+    pub answer: Data,
+}
+
+/// What [`Judge::generate`] made.
+pub struct Generated {
+    pub tests: Vec<TestData>,
+    /// For how many tests a program had to run.
+    pub rebuilt: usize,
+}
+
+/// Runs the programs that make a problem's tests, building each when it is first needed.
+pub struct Maker<'a> {
+    judge: &'a Judge,
+    problem: &'a Problem,
+    generators: HashMap<&'a JurySource, JuryProgram<'a>>,
+    validator: Option<JuryProgram<'a>>,
+    reference: Option<JuryProgram<'a>>,
+}
+
+impl Judge {
+    /// Makes every test. `force` runs every program again, whatever the cache holds.
+    pub(crate) fn generate(&self, problem: &Problem, force: bool) -> Result<Generated> {
+        let steps = Steps {
+            maker: Maker::new(self, problem)?,
+            force,
+        };
+        let stage = self.progress.stage(
+            &format!("Making the tests of {}", problem.id),
+            problem.tests.len(),
+        );
+        let groups = problem.scheme.groups_by_test(problem.tests.len());
+        // Tests after a failed one are not begun, and the first failure is the one reported.
+        let first_failure = AtomicUsize::new(usize::MAX);
+        let make = |(index, test): (usize, &Test)| {
+            (index < first_failure.load(Relaxed)).then(|| {
+                let made = steps.test(test, &groups[index]);
+                if made.is_err() {
+                    first_failure.fetch_min(index, Relaxed);
+                }
+                stage.advance(1);
+                made.map_err(|error| {
+                    error.within(format_args!("{}, test `{}`", problem.id, test.name))
+                })
+            })
+        };
+        let made: Vec<_> = self.workers.install(|| {
+            steps.build_ahead();
+            problem
+                .tests
+                .par_iter()
+                .with_max_len(1)
+                .enumerate()
+                .filter_map(make)
+                .collect()
+        });
+        let (tests, ran): (_, Vec<bool>) = made.into_iter().collect::<Result<_>>()?;
+        Ok(Generated {
+            tests,
+            rebuilt: ran.into_iter().filter(|&ran| ran).count(),
+        })
+    }
+}
+
+impl<'a> Maker<'a> {
+    pub fn new(judge: &'a Judge, problem: &'a Problem) -> Result<Self> {
+        judge.builder.hide(&problem.base);
+        let read = |role, source| JuryProgram::read(judge, problem, role, source);
+        let mut generators = HashMap::new();
+        for Generation { generator, .. } in generations(problem).chain(&problem.jury.stress) {
+            if !generators.contains_key(generator) {
+                generators.insert(generator, read("generator", generator)?);
+            }
+        }
+        let optional = |role, source: &'a Option<JurySource>| {
+            source.as_ref().map(|s| read(role, s)).transpose()
+        };
+        Ok(Maker {
+            judge,
+            problem,
+            generators,
+            validator: optional("validator", &problem.jury.validator)?,
+            reference: optional("reference solution", &problem.jury.reference)?,
+        })
+    }
+
+    /// Runs one of the problem's generators.
+    pub fn input(&self, generation: &Generation) -> Result<File> {
+        let generator = &self.generators[&generation.generator];
+        let outcome = self
+            .judge
+            .sandbox
+            .run(&generator.built()?.job(&generation.arguments, self.limits()))?;
+        match outcome.succeeded() {
+            true => Ok(outcome.stdout),
+            false => Err(generator.failure(&outcome).within(format_args!(
+                "with the arguments `{}`",
+                generation.arguments.join(" ")
+            ))),
+        }
+    }
+
+    /// The validator's reason to refuse `input`, held to the constraints of `group` too.
+    pub fn objection(&self, input: &File, group: Option<&str>) -> Result<Option<String>> {
+        let Some(validator) = &self.validator else {
+            return Ok(None);
+        };
+        let arguments = group.map(|name| ["--group".to_owned(), name.to_owned()]);
+        let program = validator.built()?;
+        let mut job = program.job(arguments.as_ref().map_or(&[], |pair| pair), self.limits());
+        job.stdin = Some(input);
+        let outcome = self.judge.sandbox.run(&job)?;
+        match outcome.ending {
+            Ending::Exited(0) => Ok(None),
+            // A failed assertion is how many validators refuse.
+            Ending::Exited(_) | Ending::Signalled(libc::SIGABRT) => {
+                let reason = last_lines(&outcome.stderr, 4);
+                Ok(Some(if reason.is_empty() {
+                    outcome.cause
+                } else {
+                    reason.trim_start_matches("FAIL ").to_owned()
+                }))
+            }
+            _ => Err(validator.failure(&outcome)),
+        }
+    }
+
+    /// Runs the reference solution on `input`.
+    pub fn answer(&self, input: &File) -> Result<File> {
+        let reference = self.reference()?;
+        let program = reference.built()?;
+        let mut job = program.job(&[], self.limits());
+        job.stdin = Some(input);
+        // Whichever way the reference does its input and output, `--file-io` leaves the tests as they are.
+        if let Io::Files {
+            input: name,
+            output,
+        } = &self.problem.io
+        {
+            job.files.push((name.clone(), input));
+            job.collect.push(output.clone());
+        }
+        let mut outcome = self.judge.sandbox.run(&job)?;
+        match outcome.succeeded() {
+            true => Ok(outcome.files.pop().map_or(outcome.stdout, |(_, file)| file)),
+            false => Err(reference.failure(&outcome)),
+        }
+    }
+
+    fn reference(&self) -> Result<&JuryProgram<'a>> {
+        let missing = || {
+            Error::usage("there is no reference solution to make the answer")
+                .help("name one in the package")
+        };
+        self.reference.as_ref().ok_or_else(missing)
+    }
+
+    /// The jury's limits, or more where the problem's own are near them.
+    fn limits(&self) -> Limits {
+        let (jury, own) = (self.problem.settings.jury_limits, self.problem.limits);
+        Limits {
+            time: jury.time.max(own.time * 3),
+            memory: jury.memory.max(own.memory),
+            output: jury.output.max(own.output),
+        }
+    }
+}
+
+fn generations(problem: &Problem) -> impl Iterator<Item = &Generation> {
+    problem.tests.iter().filter_map(|test| match &test.input {
+        Input::Generated(generation) => Some(generation),
+        Input::File(_) => None,
+    })
+}
+
+/// A [`Maker`]'s steps, each skipped if the cache has its result.
+struct Steps<'a> {
+    maker: Maker<'a>,
+    force: bool,
+}
+
+impl Steps<'_> {
+    /// With new inputs to make, all programs will be needed, so they are built side by side.
+    fn build_ahead(&self) {
+        let Maker {
+            generators,
+            validator,
+            reference,
+            problem,
+            ..
+        } = &self.maker;
+        if generations(problem).any(|generation| self.known(self.input_key(generation)).is_none()) {
+            let programs: Vec<_> = generators
+                .values()
+                .chain(validator)
+                .chain(reference)
+                .collect();
+            // A failure is kept, and reported by the first test that needs the program.
+            programs
+                .par_iter()
+                .for_each(|program| drop(program.built()));
+        }
+    }
+
+    /// The test's files, and whether any program ran.
+    fn test(&self, test: &Test, groups: &[usize]) -> Result<(TestData, bool)> {
+        let (maker, cache) = (&self.maker, &self.maker.judge.cache);
+        let mut ran = false;
+        let input = match &test.input {
+            Input::File(path) => Data::saved(path, maker.problem, cache)?,
+            Input::Generated(generation) => {
+                self.cached(self.input_key(generation), &mut ran, || {
+                    maker.input(generation)
+                })?
+            }
+        };
+        let names = groups
+            .iter()
+            .map(|&group| Some(maker.problem.scheme.groups()[group].name.as_str()));
+        for group in names.chain(groups.is_empty().then_some(None)) {
+            self.validate(&input, group, &mut ran)?;
+        }
+        let answer = match &test.answer {
+            Some(path) => Data::saved(path, maker.problem, cache)?,
+            None => {
+                let file = match &maker.problem.io {
+                    Io::Standard => None,
+                    Io::Files { output, .. } => Some(output),
+                };
+                let key = Digest::key(
+                    "answer",
+                    &(maker.reference()?.key, input.digest(cache)?, file),
+                );
+                self.cached(key, &mut ran, || maker.answer(&input.open()?))?
+            }
+        };
+        Ok((TestData { input, answer }, ran))
+    }
+
+    fn validate(&self, input: &Data, group: Option<&str>, ran: &mut bool) -> Result<()> {
+        let (Some(validator), cache) = (&self.maker.validator, &self.maker.judge.cache) else {
+            return Ok(());
+        };
+        let key = Digest::key("valid", &(validator.key, input.digest(cache)?, group));
+        if !self.force && cache.note::<()>(key).is_some() {
+            return Ok(());
+        }
+        *ran = true;
+        let Some(reason) = self.maker.objection(&input.open()?, group)? else {
+            return cache.put_note(key, &());
+        };
+        let scope = group.map_or(String::new(), |name| format!(" for group `{name}`"));
+        Err(
+            Error::usage(format!("the input is not valid{scope}: {reason}")).help(format!(
+                "correct the test or the validator; the input is in {}",
+                input.path.display()
+            )),
+        )
+    }
+
+    fn input_key(&self, generation: &Generation) -> Digest {
+        Digest::key(
+            "input",
+            &(
+                self.maker.generators[&generation.generator].key,
+                &generation.arguments,
+            ),
+        )
+    }
+
+    fn known(&self, key: Digest) -> Option<Data> {
+        let cache = &self.maker.judge.cache;
+        let blob: Blob = cache.note(key).filter(|_| !self.force)?;
+        Some(Data::cached(blob, cache.blob(&blob)?))
+    }
+
+    fn cached(
+        &self,
+        key: Digest,
+        ran: &mut bool,
+        make: impl FnOnce() -> Result<File>,
+    ) -> Result<Data> {
+        if let Some(data) = self.known(key) {
+            return Ok(data);
+        }
+        *ran = true;
+        let cache = &self.maker.judge.cache;
+        let (blob, path) = cache.put_blob(reader(&make()?))?;
+        cache.put_note(key, &blob)?;
+        Ok(Data::cached(blob, path))
+    }
+}

@@ -1,0 +1,152 @@
+//! The one judging path: from a problem and a source to a report.
+
+mod attempt;
+mod generate;
+pub mod hashes;
+mod jury;
+mod saved;
+mod schedule;
+mod tally;
+
+use std::num::NonZero;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use generate::TestData;
+pub use saved::Data;
+pub use schedule::Submission;
+
+use crate::build::{Builder, Source};
+use crate::cache::Cache;
+use crate::check::{Case, Check, Checker};
+use crate::error::{Doing, Error, Result};
+use crate::package::{CheckerKind, Problem};
+use crate::progress::Progress;
+use crate::report::Report;
+use crate::sandbox::{Ending, Sandbox, SandboxMode};
+use crate::score::Score;
+use crate::verdict::Verdict;
+
+/// How to set up a [`Judge`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many programs run at once. The default is the number of usable cores.
+    pub jobs: Option<NonZero<usize>>,
+    /// The default is the strongest that works, and never [`SandboxMode::None`].
+    pub sandbox: Option<SandboxMode>,
+    /// The default is `JUDGE_CACHE`, or else a folder in the user's cache folder.
+    pub cache: Option<std::path::PathBuf>,
+}
+
+/// Judges sources. It owns the sandbox, the cache and the worker threads; make one and share it.
+pub struct Judge {
+    pub(crate) cache: Arc<Cache>,
+    pub(crate) sandbox: Arc<Sandbox>,
+    pub(crate) builder: Builder,
+    pub(crate) workers: rayon::ThreadPool,
+    pub(crate) progress: Progress,
+}
+
+/// A problem with its tests made and its checker built.
+pub struct Prepared {
+    pub problem: Problem,
+    /// One for each of the problem's tests.
+    pub data: Vec<TestData>,
+    pub checker: Checker,
+}
+
+impl Judge {
+    /// Opens the cache. The sandbox starts with the first program that runs.
+    pub fn new(options: &Options) -> Result<Self> {
+        let cache = Arc::new(Cache::open(
+            &options
+                .cache
+                .clone()
+                .map_or_else(Cache::default_folder, Ok)?,
+        )?);
+        let sandbox = Arc::new(Sandbox::new(options.sandbox));
+        let jobs = options
+            .jobs
+            .or_else(|| std::thread::available_parallelism().ok());
+        let workers = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(1, NonZero::get));
+        Ok(Judge {
+            builder: Builder::new(Arc::clone(&cache), Arc::clone(&sandbox)),
+            cache,
+            sandbox,
+            workers: workers.build().doing("start the worker threads")?,
+            progress: Progress::silent(),
+        })
+    }
+
+    /// Judges the source file at `source`, whose extension tells its language. The problem's tests
+    /// and checker are made first, unless the cache has them.
+    pub fn run(&self, problem: &Problem, source: impl AsRef<Path>) -> Result<Report> {
+        let source = Source::read_submission(source.as_ref(), &problem.settings.languages, None)?;
+        let prepared = self.prepare(problem.clone())?;
+        let mut reports = self.judge_all(&[Submission::new(&prepared, source)])?;
+        reports
+            .pop()
+            .ok_or_else(|| Error::judge("the submission got no report"))
+    }
+
+    /// Makes the tests, holds them to their hashes, and builds the checker.
+    pub(crate) fn prepare(&self, problem: Problem) -> Result<Prepared> {
+        problem
+            .warnings
+            .iter()
+            .for_each(|warning| self.progress.warn(warning));
+        let (data, checker) = self
+            .workers
+            .join(|| self.generate(&problem, false), || self.checker(&problem));
+        let (data, checker) = (data?.tests, checker?);
+        hashes::require_same(self, &problem, &data)?;
+        Ok(Prepared {
+            problem,
+            data,
+            checker,
+        })
+    }
+
+    /// Builds a problem's checker.
+    pub(crate) fn checker(&self, problem: &Problem) -> Result<Checker> {
+        self.builder.hide(&problem.base);
+        Ok(match &problem.checker {
+            CheckerKind::BuiltIn(comparison) => Checker::BuiltIn(*comparison),
+            CheckerKind::Testlib(source) => {
+                let program = jury::JuryProgram::read(self, problem, "checker", source)?.built()?;
+                Checker::Testlib(program, problem.settings.jury_limits)
+            }
+        })
+    }
+}
+
+impl TestData {
+    pub fn open(&self) -> Result<Case> {
+        Ok(Case {
+            input: self.input.open()?,
+            answer: self.answer.open()?,
+        })
+    }
+}
+
+/// The verdict and the fraction earned, from how the program ended and what the checker said. The
+/// checker is asked only after a clean exit.
+pub fn verdict(ending: Ending, check: Option<&Check>) -> (Verdict, Score) {
+    use crate::check::Opinion::{Credit, Failed};
+    let verdict = match (ending, check.map(|check| &check.opinion)) {
+        (_, Some(Failed)) | (Ending::Exited(0), None) => Verdict::JudgeError,
+        (Ending::Exited(0), Some(Credit(fraction))) if fraction.is_one() => {
+            return (Verdict::Accepted, Score::one());
+        }
+        (Ending::Exited(0), Some(Credit(fraction))) if fraction.is_zero() => Verdict::WrongAnswer,
+        (Ending::Exited(0), Some(Credit(fraction))) => {
+            return (Verdict::PartialCredit, fraction.clone());
+        }
+        (Ending::Exited(_) | Ending::Signalled(_), _) => Verdict::RuntimeError,
+        (Ending::CpuLimit | Ending::WallLimit, _) => Verdict::TimeLimit,
+        (Ending::MemoryLimit, _) => Verdict::MemoryLimit,
+        (Ending::OutputLimit, _) => Verdict::OutputLimit,
+    };
+    (verdict, Score::zero())
+}

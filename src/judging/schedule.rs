@@ -1,0 +1,242 @@
+//! The scheduler. Its unit of work is one test run, so one slow submission idles no core.
+//!
+//! A worker builds a submission and takes its tests in order, which wastes no run on a test that
+//! turns out to be needless. When no submission is left to begin, it helps with those of others.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use super::attempt::{Attempt, Repeats};
+use super::tally::{Tally, unbuilt};
+use super::{Judge, Prepared};
+use crate::build::{Build, Program, Source};
+use crate::error::Result;
+use crate::progress::Stage;
+use crate::report::Report;
+use crate::sandbox::{Limits, SandboxMode};
+use crate::sync::lock;
+use crate::verdict::Verdict;
+
+/// A source to judge on a problem.
+pub struct Submission<'a> {
+    pub prepared: &'a Prepared,
+    pub source: Source,
+    /// Run even the tests that cannot change the score.
+    pub all_tests: bool,
+}
+
+impl<'a> Submission<'a> {
+    pub fn new(prepared: &'a Prepared, source: Source) -> Self {
+        Submission {
+            prepared,
+            source,
+            all_tests: false,
+        }
+    }
+
+    /// The limits of a test, for this submission's language.
+    pub fn limits(&self, test: usize) -> Limits {
+        let limits = self.prepared.problem.tests[test].limits;
+        Limits {
+            time: limits.time.mul_f64(self.source.language.time_multiplier),
+            ..limits
+        }
+    }
+
+    fn tests(&self) -> usize {
+        self.prepared.problem.tests.len()
+    }
+}
+
+impl Judge {
+    /// Judges submissions on all workers, and returns their reports in the same order.
+    pub(crate) fn judge_all(&self, submissions: &[Submission]) -> Result<Vec<Report>> {
+        let reports = Mutex::new(Vec::new());
+        self.judge_each(submissions, &|index, report| {
+            lock(&reports).push((index, report))
+        })?;
+        let mut reports = std::mem::take(&mut *lock(&reports));
+        reports.sort_by_key(|(index, _)| *index);
+        Ok(reports.into_iter().map(|(_, report)| report).collect())
+    }
+
+    /// Judges submissions on all workers, and hands over each report with its index as it is done.
+    /// It fails only if there is no sandbox; any other failure is a `JE` in a report.
+    pub(crate) fn judge_each(
+        &self,
+        submissions: &[Submission],
+        done: &(dyn Fn(usize, Report) + Sync),
+    ) -> Result<()> {
+        let schedule = Schedule {
+            judge: self,
+            sandbox: self.sandbox.mode()?,
+            submissions,
+            done,
+            stage: self
+                .progress
+                .stage("Judging", submissions.iter().map(Submission::tests).sum()),
+            board: Mutex::default(),
+            built: Condvar::new(),
+        };
+        self.workers.broadcast(|_| schedule.work());
+        Ok(())
+    }
+}
+
+struct Schedule<'a> {
+    judge: &'a Judge,
+    sandbox: SandboxMode,
+    submissions: &'a [Submission<'a>],
+    done: &'a (dyn Fn(usize, Report) + Sync),
+    stage: Stage<'a>,
+    board: Mutex<Board<'a>>,
+    built: Condvar,
+}
+
+#[derive(Default)]
+struct Board<'a> {
+    /// The first submission that nobody has begun.
+    next: usize,
+    /// How many are being built.
+    building: usize,
+    /// Those that are built and may have tests left to take.
+    open: Vec<Arc<Open<'a>>>,
+}
+
+/// A submission whose tests are being run.
+struct Open<'a> {
+    index: usize,
+    program: Arc<Program>,
+    compile_log: String,
+    repeats: Repeats,
+    tests: Mutex<Tests<'a>>,
+}
+
+struct Tests<'a> {
+    tally: Tally<'a>,
+    /// The first test that nobody has taken or skipped.
+    next: usize,
+    /// How many workers are on this submission. The last to leave reports it.
+    workers: usize,
+    reported: bool,
+}
+
+/// Counts a build as under way until it ends, even by a panic, so that no worker waits for ever.
+struct Building<'a, 'b>(&'b Schedule<'a>);
+
+impl Drop for Building<'_, '_> {
+    fn drop(&mut self) {
+        lock(&self.0.board).building -= 1;
+        self.0.built.notify_all();
+    }
+}
+
+impl<'a> Schedule<'a> {
+    fn work(&self) {
+        while let Some(open) = self.find_work() {
+            self.run_tests(&open);
+            lock(&self.board)
+                .open
+                .retain(|other| other.index != open.index);
+        }
+    }
+
+    /// A newly built submission, or else one to help with.
+    fn find_work(&self) -> Option<Arc<Open<'a>>> {
+        let mut board = lock(&self.board);
+        loop {
+            if board.next < self.submissions.len() {
+                let index = board.next;
+                board.next += 1;
+                board.building += 1;
+                drop(board);
+                let building = Building(self);
+                if let Some(open) = self.build(index) {
+                    lock(&self.board).open.push(Arc::clone(&open));
+                    return Some(open);
+                }
+                drop(building);
+                board = lock(&self.board);
+            } else if let Some(open) = board.open.first() {
+                return Some(Arc::clone(open));
+            } else if board.building > 0 {
+                board = self
+                    .built
+                    .wait(board)
+                    .unwrap_or_else(PoisonError::into_inner);
+            } else {
+                return None;
+            }
+        }
+    }
+
+    /// Builds a submission, or else reports why not.
+    fn build(&self, index: usize) -> Option<Arc<Open<'a>>> {
+        let submission = &self.submissions[index];
+        let limits = submission.prepared.problem.settings.compile_limits;
+        let (verdict, words) = match self.judge.builder.build(&submission.source, limits) {
+            Ok(Build {
+                program: Some(program),
+                log,
+            }) => {
+                let tests = Tests {
+                    tally: Tally::new(submission),
+                    next: 0,
+                    workers: 0,
+                    reported: false,
+                };
+                return Some(Arc::new(Open {
+                    index,
+                    program,
+                    compile_log: log,
+                    repeats: Repeats::default(),
+                    tests: Mutex::new(tests),
+                }));
+            }
+            Ok(Build { program: None, log }) => (Verdict::CompileError, log),
+            Err(error) => (Verdict::JudgeError, error.to_string()),
+        };
+        self.stage.advance(submission.tests());
+        (self.done)(index, unbuilt(submission, self.sandbox, verdict, words));
+        None
+    }
+
+    /// Takes a submission's tests until none is left.
+    fn run_tests(&self, open: &Open) {
+        let submission = &self.submissions[open.index];
+        let mut tests = lock(&open.tests);
+        tests.workers += 1;
+        while tests.next < submission.tests() {
+            let test = tests.next;
+            tests.next += 1;
+            if tests.tally.needs(test) {
+                drop(tests);
+                let attempt = self.attempt(open, test);
+                tests = lock(&open.tests);
+                tests.tally.record(test, attempt);
+            }
+            self.stage.advance(1);
+        }
+        tests.workers -= 1;
+        if tests.workers == 0 && !std::mem::replace(&mut tests.reported, true) {
+            let report = tests.tally.report(self.sandbox, open.compile_log.clone());
+            drop(tests);
+            (self.done)(open.index, report);
+        }
+    }
+
+    fn attempt(&self, open: &Open, test: usize) -> Attempt {
+        let submission = &self.submissions[open.index];
+        let prepared = submission.prepared;
+        (prepared.data[test].open())
+            .and_then(|case| {
+                self.judge.attempt(
+                    prepared,
+                    &open.program,
+                    &case,
+                    submission.limits(test),
+                    &open.repeats,
+                )
+            })
+            .unwrap_or_else(|error| Attempt::none(Verdict::JudgeError, error.to_string()))
+    }
+}

@@ -1,0 +1,183 @@
+//! The one place that decides, from a helper's evidence, how a run ended.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::job::{Limits, MAX_ENTRIES};
+use crate::units::{Bytes, show_time};
+
+/// What a run used. These are the figures that it is judged by.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Usage {
+    pub cpu: Duration,
+    pub wall: Duration,
+    pub memory: Bytes,
+}
+
+/// How a run ended. It has no idea of a right answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Within its limits, with this exit code.
+    Exited(i32),
+    /// Within its limits, by this signal.
+    Signalled(i32),
+    CpuLimit,
+    WallLimit,
+    MemoryLimit,
+    OutputLimit,
+}
+
+/// How the first process of a run ended, as `wait4` told it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Status {
+    Code(i32),
+    Signal(i32),
+}
+
+/// Why the helper ended a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stop {
+    /// CPU time, memory or output: the figures show which.
+    Figures,
+    Wall,
+    Tasks,
+    Entries,
+}
+
+/// All that a helper knows about a finished run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Evidence {
+    pub status: Status,
+    pub stop: Option<Stop>,
+    pub usage: Usage,
+    pub output: Bytes,
+    /// The size of an allocation, or of static data, too large for the host to grant.
+    pub refused_allocation: Option<Bytes>,
+    /// The last thing that the sandbox refused, completing "it tried to ...".
+    pub refused_act: Option<String>,
+}
+
+/// The ending, and its cause in words. Limits come before the way that the process died, which is
+/// often their effect. Memory and output come before time, because they are enforced at once.
+pub fn decide(evidence: &Evidence, limits: &Limits, said_out_of_memory: bool) -> (Ending, String) {
+    let Usage { cpu, wall, memory } = evidence.usage;
+    let over_memory = |what: String| {
+        let cause = format!("{what}; the memory limit is {}", limits.memory);
+        (Ending::MemoryLimit, cause)
+    };
+    if evidence.output > limits.output || evidence.status == Status::Signal(libc::SIGXFSZ) {
+        let cause = format!("wrote more than the output limit of {}", limits.output);
+        return (Ending::OutputLimit, cause);
+    }
+    if memory > limits.memory {
+        return over_memory(format!("reached {memory}"));
+    }
+    if evidence.stop == Some(Stop::Entries) {
+        let cause = format!("made more than {MAX_ENTRIES} files");
+        return (Ending::OutputLimit, cause);
+    }
+    if cpu > limits.time {
+        let used = match evidence.stop {
+            Some(_) => "stopped after",
+            None => "used",
+        };
+        let (cpu, limit) = (show_time(cpu), show_time(limits.time));
+        let cause = format!("{used} {cpu} of CPU time; the limit is {limit}");
+        return (Ending::CpuLimit, with_refusal(cause, evidence));
+    }
+    if evidence.stop == Some(Stop::Wall) {
+        let (wall, cpu) = (show_time(wall), show_time(cpu));
+        let cause = format!(
+            "stopped after {wall} of wall time, having used {cpu} of CPU time: it was asleep or waiting"
+        );
+        return (Ending::WallLimit, with_refusal(cause, evidence));
+    }
+    match (evidence.status, evidence.refused_allocation) {
+        (Status::Code(0), _) => (Ending::Exited(0), String::new()),
+        (_, Some(size)) => over_memory(format!("asked for {size} at once")),
+        _ if said_out_of_memory => over_memory("ran out of memory".to_owned()),
+        (Status::Code(code), _) => {
+            let cause = format!("ended with exit code {code}");
+            (Ending::Exited(code), with_refusal(cause, evidence))
+        }
+        (Status::Signal(signal), _) => {
+            let cause = format!("killed by {}", signal_in_words(signal));
+            (Ending::Signalled(signal), with_refusal(cause, evidence))
+        }
+    }
+}
+
+fn with_refusal(cause: String, evidence: &Evidence) -> String {
+    match &evidence.refused_act {
+        Some(act) => format!("{cause}; it had tried to {act}, which is forbidden"),
+        None => cause,
+    }
+}
+
+fn signal_in_words(signal: i32) -> String {
+    let name = signal_hook::low_level::signal_name(signal);
+    let name = name.map_or_else(|| format!("signal {signal}"), str::to_owned);
+    match signal {
+        libc::SIGSEGV | libc::SIGBUS => format!("{name} (invalid memory access)"),
+        libc::SIGABRT => format!("{name} (abort, failed assertion or uncaught exception)"),
+        libc::SIGFPE => format!("{name} (integer division by zero or overflow)"),
+        libc::SIGILL | libc::SIGTRAP => format!("{name} (illegal instruction)"),
+        libc::SIGPIPE => format!("{name} (wrote to a closed pipe)"),
+        _ => name,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LIMITS: Limits = Limits {
+        time: Duration::from_secs(1),
+        memory: Bytes::mib(64),
+        output: Bytes::mib(1),
+    };
+
+    fn ending(change: impl FnOnce(&mut Evidence), said_out_of_memory: bool) -> Ending {
+        let mut at_the_limits = Evidence {
+            status: Status::Code(0),
+            stop: None,
+            usage: Usage {
+                cpu: LIMITS.time,
+                wall: LIMITS.time,
+                memory: LIMITS.memory,
+            },
+            output: LIMITS.output,
+            refused_allocation: None,
+            refused_act: None,
+        };
+        change(&mut at_the_limits);
+        decide(&at_the_limits, &LIMITS, said_out_of_memory).0
+    }
+
+    #[test]
+    fn a_limit_may_be_reached_but_not_passed() {
+        let tick = Duration::from_micros(1);
+        assert_eq!(ending(|_| {}, false), Ending::Exited(0));
+        assert_eq!(ending(|e| e.usage.cpu += tick, false), Ending::CpuLimit);
+        assert_eq!(
+            ending(|e| e.usage.memory.0 += 1, false),
+            Ending::MemoryLimit
+        );
+        assert_eq!(ending(|e| e.output.0 += 1, false), Ending::OutputLimit);
+    }
+
+    #[test]
+    fn a_refused_allocation_matters_only_if_the_program_then_fails() {
+        let refuse = |e: &mut Evidence| e.refused_allocation = Some(Bytes::mib(1 << 20));
+        assert_eq!(ending(refuse, true), Ending::Exited(0));
+        let refuse_and_crash = |e: &mut Evidence| {
+            refuse(e);
+            e.status = Status::Signal(libc::SIGSEGV);
+        };
+        assert_eq!(ending(refuse_and_crash, false), Ending::MemoryLimit);
+        let fail = |e: &mut Evidence| e.status = Status::Code(1);
+        assert_eq!(ending(fail, true), Ending::MemoryLimit);
+        assert_eq!(ending(fail, false), Ending::Exited(1));
+    }
+}

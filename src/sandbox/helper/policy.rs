@@ -1,0 +1,239 @@
+//! Which system calls a program may make. Any call not named here is refused.
+
+use libc::*;
+
+/// What the filter does with a call.
+#[derive(Clone, Copy)]
+pub enum Action {
+    Allow,
+    /// Fails the call with this `errno`, or with 0 skips it and reports success.
+    Fail(c_int),
+    /// The guard decides. Where there can be no guard, the call is allowed.
+    Watch,
+    /// The guard decides. Where there can be no guard, the call fails with this `errno`.
+    Ask(c_int),
+}
+
+/// A test of one argument, by its position.
+#[derive(Clone, Copy)]
+pub enum Test {
+    /// Its low 32 bits are this value.
+    Is(u32, c_int),
+    /// Its low 32 bits, under the mask, are the value: `(position, mask, value)`.
+    Masked(u32, c_int, c_int),
+    /// It has one of these bits.
+    Has(u32, c_int),
+    /// It is 4 GiB or more.
+    Huge(u32),
+}
+
+/// For `call`, the action of the first test that holds, or else `otherwise`.
+pub struct Rule {
+    pub call: c_long,
+    pub cases: Vec<(Test, Action)>,
+    pub otherwise: Action,
+}
+
+/// Expands to the calls named, and on x86-64 also to the older ones that only it has.
+macro_rules! calls {
+    ($($call:ident)* $(; $($old:ident)*)?) => {
+        &[$($call,)* $($(#[cfg(target_arch = "x86_64")] $old,)*)?]
+    };
+}
+
+/// Calls that act only on the caller, or on files that it can reach.
+pub const HARMLESS: &[c_long] = calls![
+    SYS_read SYS_write SYS_readv SYS_writev SYS_pread64 SYS_pwrite64 SYS_preadv SYS_pwritev
+    SYS_preadv2 SYS_pwritev2 SYS_lseek SYS_close SYS_close_range SYS_dup SYS_dup3 SYS_pipe2
+    SYS_copy_file_range SYS_splice SYS_tee SYS_ftruncate SYS_flock
+    SYS_fstat SYS_newfstatat SYS_statx SYS_statfs SYS_fstatfs SYS_faccessat SYS_faccessat2
+    SYS_readlinkat SYS_getdents64 SYS_getcwd SYS_chdir SYS_fchdir SYS_umask
+    SYS_mkdirat SYS_mknodat SYS_unlinkat SYS_renameat2 SYS_linkat SYS_symlinkat
+    SYS_brk SYS_munmap SYS_mremap SYS_mprotect SYS_madvise SYS_msync SYS_mincore SYS_membarrier
+    SYS_futex SYS_set_robust_list SYS_set_tid_address SYS_rseq SYS_sched_yield
+    SYS_rt_sigprocmask SYS_rt_sigreturn SYS_rt_sigpending SYS_rt_sigtimedwait SYS_rt_sigsuspend
+    SYS_sigaltstack SYS_signalfd4 SYS_restart_syscall
+    SYS_execve SYS_execveat SYS_exit SYS_wait4 SYS_waitid SYS_pidfd_open
+    SYS_ppoll SYS_pselect6 SYS_epoll_create1 SYS_epoll_ctl SYS_epoll_pwait SYS_epoll_pwait2
+    SYS_eventfd2 SYS_sendto SYS_recvfrom SYS_sendmsg SYS_recvmsg SYS_shutdown
+    SYS_getsockname SYS_getpeername SYS_getsockopt
+    SYS_clock_gettime SYS_clock_getres SYS_clock_nanosleep SYS_nanosleep SYS_gettimeofday
+    SYS_times SYS_getrusage SYS_getitimer SYS_setitimer SYS_timer_create SYS_timer_settime
+    SYS_timer_gettime SYS_timer_getoverrun SYS_timer_delete SYS_timerfd_create
+    SYS_timerfd_settime SYS_timerfd_gettime
+    SYS_getpid SYS_getppid SYS_gettid SYS_getpgid SYS_getsid SYS_getuid SYS_geteuid SYS_getgid
+    SYS_getegid SYS_getresuid SYS_getresgid SYS_getgroups SYS_capget SYS_getpriority
+    SYS_sched_getaffinity SYS_sched_getparam SYS_sched_getscheduler SYS_sched_get_priority_max
+    SYS_sched_get_priority_min SYS_getcpu SYS_uname SYS_sysinfo SYS_getrandom
+    ; SYS_creat SYS_stat SYS_lstat SYS_access SYS_readlink SYS_getdents SYS_mkdir SYS_mknod
+    SYS_rmdir SYS_unlink SYS_rename SYS_renameat SYS_link SYS_symlink SYS_dup2 SYS_pipe SYS_poll
+    SYS_select SYS_epoll_create SYS_epoll_wait SYS_eventfd SYS_pause SYS_alarm SYS_time
+    SYS_getpgrp SYS_arch_prctl SYS_getrlimit SYS_setrlimit
+];
+
+/// Calls that the helper makes, and that give a program nothing because it has no capabilities.
+pub const POWERLESS: &[c_long] = &[
+    SYS_mount,
+    SYS_umount2,
+    SYS_mount_setattr,
+    SYS_chroot,
+    SYS_landlock_create_ruleset,
+    SYS_landlock_add_rule,
+    SYS_landlock_restrict_self,
+    SENDFILE,
+];
+
+/// `libc` names this call on x86-64 only.
+const SENDFILE: c_long = if cfg!(target_arch = "x86_64") { 40 } else { 71 };
+
+/// Calls that runtimes try and can do without, so their refusal explains no failure.
+const OPTIONAL: &[c_long] = calls![
+    SYS_clone3 SYS_openat2 SYS_io_uring_setup SYS_pidfd_send_signal SYS_pkey_alloc SYS_futex_waitv
+    SYS_get_mempolicy SYS_set_mempolicy SYS_mbind SYS_mlock SYS_munlock SYS_readahead
+    SYS_setsockopt SYS_sched_setscheduler SYS_sched_setparam SYS_sched_getattr SYS_setpriority
+    SYS_getxattr SYS_lgetxattr SYS_fgetxattr SYS_listxattr SYS_llistxattr SYS_flistxattr
+];
+
+/// Calls that would only keep the host's disk busy.
+const NEEDLESS: &[c_long] = calls![SYS_fsync SYS_fdatasync SYS_sync SYS_syncfs; SYS_fadvise64];
+
+/// Calls that start a process or a thread.
+pub const FORKS: &[c_long] = calls![SYS_clone; SYS_fork SYS_vfork];
+
+/// Calls that send a signal to the process or thread in their first argument.
+pub const SIGNALS: &[c_long] =
+    calls![SYS_kill SYS_tkill SYS_tgkill SYS_rt_sigqueueinfo SYS_rt_tgsigqueueinfo];
+
+/// Calls that change a file's attributes. Landlock does not cover them.
+pub const ATTRIBUTES: &[c_long] = calls![
+    SYS_fchmod SYS_fchmodat SYS_fchown SYS_fchownat SYS_utimensat
+    ; SYS_chmod SYS_chown SYS_lchown SYS_utime SYS_utimes SYS_futimesat
+];
+
+/// The flags of `clone` that make a namespace.
+pub const NEW_NAMESPACE: c_int = CLONE_NEWUSER
+    | CLONE_NEWNS
+    | CLONE_NEWPID
+    | CLONE_NEWNET
+    | CLONE_NEWIPC
+    | CLONE_NEWUTS
+    | CLONE_NEWCGROUP;
+
+/// The bits of a socket's type that are not flags.
+pub const SOCKET_KIND: c_int = 0xf;
+
+/// What a refused call was for, completing "it tried to ...".
+pub fn purpose(call: c_long) -> String {
+    const PURPOSES: &[(&[c_long], &str)] = &[
+        (
+            calls![SYS_socket SYS_socketpair SYS_connect SYS_bind SYS_listen],
+            "open a network connection or a socket",
+        ),
+        (
+            calls![SYS_ptrace SYS_process_vm_readv SYS_process_vm_writev SYS_pidfd_getfd],
+            "trace another process",
+        ),
+        (SIGNALS, "signal a process outside its run"),
+        (calls![SYS_setsid SYS_setpgid], "leave its process group"),
+        (
+            calls![SYS_clone SYS_unshare SYS_setns],
+            "make or enter a namespace",
+        ),
+        (ATTRIBUTES, "change a file's mode, owner or times"),
+        (
+            calls![SYS_shmget SYS_semget SYS_msgget SYS_mq_open],
+            "use System V or message-queue IPC",
+        ),
+        (calls![SYS_prlimit64], "reach another process's limits"),
+    ];
+    match PURPOSES.iter().find(|(calls, _)| calls.contains(&call)) {
+        Some((_, purpose)) => (*purpose).to_owned(),
+        None => format!("make system call {call}"),
+    }
+}
+
+/// Every call that is not simply allowed, and that is not left to the guard to refuse.
+pub fn rules() -> Vec<Rule> {
+    use Action::{Allow, Ask, Fail, Watch};
+    use Test::{Has, Huge, Is, Masked};
+
+    let rule = |call, cases: &[(Test, Action)], otherwise| Rule {
+        call,
+        cases: cases.to_vec(),
+        otherwise,
+    };
+    // Before Linux 6.2, Landlock lets a file be emptied by opening it this way.
+    let open = |call, flags| {
+        let truncates = |access| {
+            (
+                Masked(flags, O_TRUNC | O_ACCMODE, O_TRUNC | access),
+                Fail(EACCES),
+            )
+        };
+        rule(call, &[truncates(O_RDONLY), truncates(O_ACCMODE)], Allow)
+    };
+    let ioctls = [
+        FIONREAD,
+        FIONBIO,
+        FIOCLEX,
+        FIONCLEX,
+        SECCOMP_IOCTL_NOTIF_RECV,
+        SECCOMP_IOCTL_NOTIF_SEND,
+        SECCOMP_IOCTL_NOTIF_ADDFD,
+        SECCOMP_IOCTL_NOTIF_SET_FLAGS,
+    ];
+    // These make the kernel signal another process, or hold up its opening of a file.
+    const F_SETOWN_EX: c_int = 15;
+    let fcntls = [F_SETOWN, F_SETOWN_EX, F_SETLEASE, F_NOTIFY];
+    // These would hide a process from the helper's measurements, or let it outlive the helper.
+    let prctls = [PR_SET_DUMPABLE, PR_SET_PDEATHSIG];
+    let mapping = [
+        (Has(3, MAP_SHARED), Watch),
+        (Huge(1), Watch),
+        (Has(3, MAP_ANONYMOUS), Allow),
+        (Is(4, STDIN_FILENO), Watch),
+    ];
+    // A datagram socket can send to any path, even when it was made as one of a pair.
+    let connected = [SOCK_STREAM, SOCK_SEQPACKET].map(|kind| (Masked(1, SOCKET_KIND, kind), Watch));
+
+    let mut rules = vec![
+        rule(SYS_mmap, &mapping, Allow),
+        open(SYS_openat, 2),
+        #[cfg(target_arch = "x86_64")]
+        open(SYS_open, 1),
+        rule(SYS_exit_group, &[], Watch),
+        rule(SYS_rt_sigaction, &[(Is(0, SIGCHLD), Watch)], Allow),
+        rule(
+            SYS_ioctl,
+            &ioctls.map(|code| (Is(1, code as c_int), Allow)),
+            Fail(ENOTTY),
+        ),
+        rule(
+            SYS_fcntl,
+            &fcntls.map(|code| (Is(1, code), Fail(EPERM))),
+            Allow,
+        ),
+        rule(
+            SYS_prctl,
+            &prctls.map(|code| (Is(0, code), Fail(EPERM))),
+            Allow,
+        ),
+        rule(SYS_prlimit64, &[(Is(0, 0), Allow)], Ask(EPERM)),
+        rule(SYS_sched_setaffinity, &[(Is(0, 0), Allow)], Fail(EPERM)),
+        rule(SYS_socketpair, &connected, Ask(EPERM)),
+        rule(SYS_clone, &[(Has(0, NEW_NAMESPACE), Ask(EPERM))], Watch),
+        // It could reserve disk space past the limit on a file's size.
+        rule(SYS_fallocate, &[(Is(1, 0), Allow)], Fail(EOPNOTSUPP)),
+    ];
+    let alike = [
+        (&FORKS[1..], Watch),
+        (SIGNALS, Watch),
+        (ATTRIBUTES, Ask(0)),
+        (OPTIONAL, Fail(ENOSYS)),
+        (NEEDLESS, Fail(0)),
+    ];
+    for (calls, action) in alike {
+        rules.extend(calls.iter().map(|&call| rule(call, &[], action)));
+    }
+    rules
+}

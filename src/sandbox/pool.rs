@@ -1,0 +1,187 @@
+//! The judge's side of the helpers: starting, reusing and ending them.
+
+use std::fs::File;
+use std::io;
+use std::net::Shutdown;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Stdio};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
+
+use rustix::process::{Resource, getrlimit, setrlimit};
+
+use super::wire::{self, Answer, Reply, Request};
+use super::{Job, Outcome, SandboxMode, View, ending, helper, memfile};
+use crate::error::{Doing, Error, Result};
+use crate::sync::lock;
+
+/// Changing a helper's view costs about as much as a run, so a few are kept with theirs intact.
+const SPARE_HELPERS: usize = 2;
+
+/// How long a helper may take over its own work, before it counts as hung.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Every helper of this process, for [`shut_down_all`].
+static HELPERS: Mutex<Vec<Weak<Helper>>> = Mutex::new(Vec::new());
+
+struct Helper {
+    socket: UnixStream,
+    keeper: Mutex<Child>,
+}
+
+/// The helpers of one mode.
+pub struct Pool {
+    mode: SandboxMode,
+    /// Each with the view that it last ran, the longest unused first.
+    idle: Mutex<Vec<(Arc<Helper>, Option<View>)>>,
+}
+
+/// A program that has been started. Dropping it ends the program.
+pub struct Running<'a> {
+    pool: &'a Pool,
+    helper: Arc<Helper>,
+    job: &'a Job<'a>,
+    stdout: File,
+}
+
+impl Pool {
+    /// Starts the first helper, which proves that the mode works on this host.
+    pub fn open(mode: SandboxMode) -> Result<Self> {
+        // Collected files arrive as descriptors, and a Java build can have hundreds.
+        let mut open_files = getrlimit(Resource::Nofile);
+        open_files.current = open_files.maximum;
+        let _ = setrlimit(Resource::Nofile, open_files);
+        let idle = Mutex::new(vec![(Helper::start(mode)?, None)]);
+        Ok(Pool { mode, idle })
+    }
+
+    pub fn mode(&self) -> SandboxMode {
+        self.mode
+    }
+
+    pub fn start<'a>(&'a self, job: &'a Job) -> Result<Running<'a>> {
+        let stdin = memfile::sealed_copy(job.stdin).doing("copy the input")?;
+        let stdout = memfile::empty().doing("make room for the output")?;
+        let request = Request {
+            argv: job.argv.clone(),
+            env: job.env.clone(),
+            view: job.view.clone(),
+            limits: job.limits,
+            role: job.role,
+            files: job.files.iter().map(|(name, _)| name.clone()).collect(),
+            collect: job.collect.clone(),
+        };
+        let mut fds = vec![stdin.as_fd(), stdout.as_fd()];
+        fds.extend(job.files.iter().map(|(_, file)| file.as_fd()));
+        let helper = self.take(job.view)?;
+        let timeout = job.limits.wall_at_most() + PATIENCE;
+        let socket = &helper.socket;
+        (socket.set_read_timeout(Some(timeout)))
+            .and_then(|()| wire::send(socket, &request, &fds))
+            .map_err(lost)?;
+        Ok(Running {
+            pool: self,
+            helper,
+            job,
+            stdout,
+        })
+    }
+
+    fn take(&self, view: &View) -> Result<Arc<Helper>> {
+        let mut idle = lock(&self.idle);
+        let fits = |last: &Option<View>| last.as_ref().is_none_or(|last| last == view);
+        let fitting = idle.iter().rposition(|(_, last)| fits(last));
+        match fitting.or((idle.len() > SPARE_HELPERS).then_some(0)) {
+            Some(at) => Ok(idle.remove(at).0),
+            None => {
+                drop(idle);
+                Helper::start(self.mode)
+            }
+        }
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        // Told all at once, they exit side by side.
+        lock(&self.idle).iter().for_each(|(h, _)| h.hang_up());
+    }
+}
+
+impl Running<'_> {
+    /// Waits for the end of the program and of all that it started.
+    pub fn finish(self) -> Result<Outcome> {
+        let (reply, fds): (Answer<Reply>, _) = wire::receive(&self.helper.socket).map_err(lost)?;
+        let reply = reply.map_err(|cause| Error::judge(format!("the sandbox failed: {cause}")))?;
+        lock(&self.pool.idle).push((self.helper, Some(self.job.view.clone())));
+        let said =
+            |words: &regex_lite::Regex| words.is_match(&String::from_utf8_lossy(&reply.stderr));
+        let failed = reply.evidence.status != ending::Status::Code(0);
+        let out_of_memory = failed && self.job.out_of_memory.is_some_and(said);
+        let (ending, cause) = ending::decide(&reply.evidence, &self.job.limits, out_of_memory);
+        let files = reply.files.into_iter().zip(fds.into_iter().map(File::from));
+        Ok(Outcome {
+            ending,
+            cause,
+            usage: reply.evidence.usage,
+            stdout: self.stdout,
+            stderr: reply.stderr,
+            files: files.collect(),
+            listing: reply.listing,
+        })
+    }
+}
+
+impl Helper {
+    fn start(mode: SandboxMode) -> Result<Arc<Self>> {
+        let (socket, theirs) = UnixStream::pair().doing("make a socket pair")?;
+        socket.set_read_timeout(Some(PATIENCE)).map_err(lost)?;
+        let mut all = lock(&HELPERS);
+        let keeper = helper::command(mode)
+            .stdin(OwnedFd::from(theirs))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .doing("start the sandbox's helper")?;
+        let keeper = Mutex::new(keeper);
+        let helper = Arc::new(Helper { socket, keeper });
+        all.retain(|helper| helper.strong_count() > 0);
+        all.push(Arc::downgrade(&helper));
+        drop(all);
+        let (ready, _): (Answer<()>, _) = wire::receive(&helper.socket).map_err(lost)?;
+        ready.map(|()| helper).map_err(Error::judge)
+    }
+
+    fn hang_up(&self) {
+        let _ = self.socket.shutdown(Shutdown::Both);
+    }
+
+    /// Returns once the helper, its run and its work folder are gone.
+    fn end(&self) {
+        self.hang_up();
+        let _ = lock(&self.keeper).wait();
+    }
+}
+
+impl Drop for Helper {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
+
+fn lost(cause: io::Error) -> Error {
+    // If the process is being shut down this never returns, so no judge error is made of it.
+    drop(lock(&HELPERS));
+    Error::judge(format!("the sandbox's helper stopped answering: {cause}"))
+        .help("something killed it or the host ran out of memory; run the command again")
+}
+
+/// Ends every run and helper, for a process that is about to die. Later runs never return.
+pub fn shut_down_all() {
+    let all = lock(&HELPERS);
+    let helpers: Vec<_> = all.iter().filter_map(Weak::upgrade).collect();
+    helpers.iter().for_each(|helper| helper.hang_up());
+    helpers.iter().for_each(|helper| helper.end());
+    std::mem::forget(all);
+}

@@ -1,0 +1,254 @@
+//! Scoring: a pure function from each test's fraction to each group's points.
+
+mod number;
+mod skip;
+#[cfg(test)]
+mod tests;
+
+use serde::Deserialize;
+
+pub use number::Score;
+pub use skip::Skipper;
+
+use crate::error::{Error, Result};
+
+/// The most groups that a problem may have.
+const MAX_GROUPS: usize = 2000;
+
+/// How a group's tests and subgroups make its fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scoring {
+    /// Each earns its share.
+    Each,
+    /// The lowest fraction.
+    Worst,
+    /// Everything if all earn full marks, else nothing.
+    All,
+}
+
+/// Tests that are scored together. A test may be in several groups.
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub name: String,
+    /// What it is worth. For a subgroup, this is its weight in its parent.
+    pub points: Score,
+    pub scoring: Scoring,
+    /// Each test's index, and its weight under [`Scoring::Each`].
+    pub tests: Vec<(usize, Score)>,
+    /// Groups that must be wholly accepted, or this one earns nothing.
+    pub requires: Vec<usize>,
+    pub parent: Option<usize>,
+}
+
+/// A problem's groups, known to be free of cycles.
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    groups: Vec<Group>,
+    children: Vec<Vec<usize>>,
+    /// Each group comes after its subgroups and the groups that it requires.
+    order: Vec<usize>,
+}
+
+/// What one group earned.
+#[derive(Clone, Debug)]
+pub struct Earned {
+    pub points: Score,
+    /// The first required group that was not wholly accepted.
+    pub blocked_by: Option<usize>,
+    fraction: Score,
+}
+
+impl Group {
+    /// A top-level group of equally weighted tests that requires no other.
+    pub fn new(
+        name: &str,
+        points: Score,
+        scoring: Scoring,
+        tests: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        Group {
+            name: name.to_owned(),
+            points,
+            scoring,
+            tests: tests.into_iter().map(|test| (test, Score::one())).collect(),
+            requires: Vec::new(),
+            parent: None,
+        }
+    }
+}
+
+impl Scheme {
+    /// Fails on a group with nothing in it, or on a cycle.
+    pub fn new(groups: Vec<Group>) -> Result<Self> {
+        if groups.len() > MAX_GROUPS {
+            let message = format!(
+                "{} groups are more than the limit of {MAX_GROUPS}",
+                groups.len()
+            );
+            return Err(Error::usage(message).help("score the tests one by one in fewer groups"));
+        }
+        let mut children = vec![Vec::new(); groups.len()];
+        for (child, group) in groups.iter().enumerate() {
+            if let Some(parent) = group.parent {
+                children[parent].push(child);
+            }
+        }
+        if let Some((group, _)) = groups
+            .iter()
+            .zip(&children)
+            .find(|(g, c)| g.tests.is_empty() && c.is_empty())
+        {
+            let message = format!("group `{}` has no test", group.name);
+            return Err(Error::usage(message).help("give it tests, or remove it"));
+        }
+        let mut scheme = Scheme {
+            groups,
+            children,
+            order: Vec::new(),
+        };
+        let mut placed = vec![false; scheme.groups.len()];
+        for group in 0..placed.len() {
+            scheme.place(group, &mut placed, &mut Vec::new())?;
+        }
+        Ok(scheme)
+    }
+
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// The tests of a group and of its subgroups, in package order.
+    pub fn tests_of(&self, group: usize) -> Vec<usize> {
+        let own = self.groups[group].tests.iter().map(|(test, _)| *test);
+        let below = self.children[group]
+            .iter()
+            .flat_map(|&child| self.tests_of(child));
+        let mut tests: Vec<usize> = own.chain(below).collect();
+        tests.sort_unstable();
+        tests.dedup();
+        tests
+    }
+
+    /// For each of `tests` tests, the groups that hold it directly.
+    pub fn groups_by_test(&self, tests: usize) -> Vec<Vec<usize>> {
+        let mut holders = vec![Vec::new(); tests];
+        for (index, group) in self.groups.iter().enumerate() {
+            group
+                .tests
+                .iter()
+                .for_each(|(test, _)| holders[*test].push(index));
+        }
+        holders
+    }
+
+    pub fn max_score(&self) -> Score {
+        self.top_level()
+            .map(|group| self.groups[group].points.clone())
+            .sum()
+    }
+
+    /// The total and what each group earned, given each test's fraction (0 if it was skipped).
+    pub fn score(&self, fractions: &[Score]) -> (Score, Vec<Earned>) {
+        let nothing = Earned {
+            points: Score::zero(),
+            blocked_by: None,
+            fraction: Score::zero(),
+        };
+        let mut earned = vec![nothing; self.groups.len()];
+        let mut accepted = vec![false; self.groups.len()];
+        for &index in &self.order {
+            let (group, children) = (&self.groups[index], &self.children[index]);
+            let blocked_by = group
+                .requires
+                .iter()
+                .copied()
+                .find(|&required| !accepted[required]);
+            accepted[index] = blocked_by.is_none()
+                && group
+                    .tests
+                    .iter()
+                    .all(|(test, _)| fractions[*test].is_one())
+                && children.iter().all(|&child| accepted[child]);
+            let tests = group
+                .tests
+                .iter()
+                .map(|(test, weight)| (&fractions[*test], weight));
+            let subgroups = children
+                .iter()
+                .map(|&child| (&earned[child].fraction, &self.groups[child].points));
+            let parts: Vec<(&Score, &Score)> = tests.chain(subgroups).collect();
+            let fraction = match group.scoring {
+                _ if accepted[index] => Score::one(),
+                _ if blocked_by.is_some() => Score::zero(),
+                Scoring::All => Score::zero(),
+                Scoring::Worst => parts
+                    .iter()
+                    .map(|part| part.0)
+                    .min()
+                    .cloned()
+                    .unwrap_or_else(Score::zero),
+                Scoring::Each => weighted_mean(&parts),
+            };
+            earned[index] = Earned {
+                points: &fraction * &group.points,
+                blocked_by,
+                fraction,
+            };
+        }
+        (
+            self.top_level()
+                .map(|group| earned[group].points.clone())
+                .sum(),
+            earned,
+        )
+    }
+
+    fn top_level(&self) -> impl Iterator<Item = usize> {
+        (0..self.groups.len()).filter(|&group| self.groups[group].parent.is_none())
+    }
+
+    /// Appends `group` to the order, after all that it needs. `path` leads to it.
+    fn place(&mut self, group: usize, placed: &mut [bool], path: &mut Vec<usize>) -> Result<()> {
+        if placed[group] {
+            return Ok(());
+        }
+        if let Some(start) = path.iter().position(|&earlier| earlier == group) {
+            let cycle = path[start..].iter().chain([&group]);
+            let names: Vec<_> = cycle
+                .map(|&g| format!("`{}`", self.groups[g].name))
+                .collect();
+            let message = format!(
+                "the groups' dependencies form a cycle: {}",
+                names.join(" requires ")
+            );
+            return Err(Error::usage(message).help("remove one of these dependencies"));
+        }
+        path.push(group);
+        for needed in [
+            self.groups[group].requires.clone(),
+            self.children[group].clone(),
+        ]
+        .concat()
+        {
+            self.place(needed, placed, path)?;
+        }
+        path.pop();
+        placed[group] = true;
+        self.order.push(group);
+        Ok(())
+    }
+}
+
+fn weighted_mean(parts: &[(&Score, &Score)]) -> Score {
+    let weight: Score = parts.iter().map(|(_, weight)| (*weight).clone()).sum();
+    let earned: Score = parts
+        .iter()
+        .map(|&(fraction, weight)| fraction * weight)
+        .sum();
+    if weight.is_zero() {
+        weight
+    } else {
+        &earned / &weight
+    }
+}

@@ -1,0 +1,13 @@
+//! Tests that run the `judge` command as a user would, with real compilers and the real sandbox.
+//! They are one binary, so that they link once.
+
+mod bad_input;
+mod bundled;
+mod checkers;
+mod containment;
+mod generate;
+mod languages;
+mod lifetime;
+mod limits;
+mod run;
+mod support;
