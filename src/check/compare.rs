@@ -4,10 +4,9 @@
 //! or numbers only where they part. So equal files cost as little as `cmp`, at any size.
 
 use std::fs::File;
-use std::{fmt, io};
+use std::io;
 
-use serde::Serialize;
-
+use super::Comparison;
 use super::cursor::{Cursor, is_blank, is_space};
 
 /// A longer token is not taken for a number.
@@ -15,19 +14,6 @@ const MAX_NUMBER: usize = 64 << 10;
 
 /// Added to the tolerance, so that an error of exactly the tolerance passes despite rounding.
 const SLACK: f64 = 1e-15;
-
-/// A way to compare an output with the answer. All but `Exact` ignore a byte-order mark.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub enum Comparison {
-    /// The same tokens, whatever whitespace is between them.
-    Tokens,
-    /// The same lines, but for whitespace at their ends and blank lines at the end.
-    Lines,
-    /// The same bytes.
-    Exact,
-    /// As `Tokens`, and finite numbers may differ by this absolute or relative error.
-    Numbers(f64),
-}
 
 /// Where an output first goes wrong: an offset in each file. For tokens, where they begin.
 #[derive(Debug, PartialEq, Eq)]
@@ -37,14 +23,6 @@ pub struct Difference {
 }
 
 impl Comparison {
-    /// `Numbers`, if `tolerance` makes sense.
-    pub fn numbers(tolerance: f64) -> Result<Self, String> {
-        match tolerance.is_finite() && tolerance >= 0.0 {
-            true => Ok(Comparison::Numbers(tolerance)),
-            false => Err("a tolerance is a number that is not negative, such as 1e-6".to_owned()),
-        }
-    }
-
     pub(super) fn first_difference(
         self,
         output: &File,
@@ -63,17 +41,7 @@ impl Comparison {
             Comparison::Numbers(tolerance) => pair.tokens(Some(tolerance)),
             Comparison::Lines => pair.lines(),
             Comparison::Exact => pair.exact(),
-        }
-    }
-}
-
-impl fmt::Display for Comparison {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Comparison::Tokens => f.write_str("tokens"),
-            Comparison::Lines => f.write_str("lines"),
-            Comparison::Exact => f.write_str("exact"),
-            Comparison::Numbers(tolerance) => write!(f, "tolerance {tolerance:e}"),
+            _ => Err(io::ErrorKind::Unsupported.into()),
         }
     }
 }

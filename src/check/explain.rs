@@ -5,9 +5,9 @@ use std::io;
 
 use similar::{Algorithm, ChangeTag};
 
-use super::Check;
-use super::compare::{Comparison, Difference, number};
+use super::compare::{Difference, number};
 use super::cursor::{Cursor, is_space};
+use super::{Check, Comparison};
 use crate::text::{self, cut, one_line};
 
 /// Lines of the diff on each side of the difference.
@@ -37,7 +37,7 @@ pub fn explain(
         Comparison::Tokens | Comparison::Numbers(_) => {
             about_tokens(comparison, &mut got, &mut expected)?
         }
-        Comparison::Lines | Comparison::Exact => {
+        _ => {
             let (line, column) = (got.line, got.offset - got.line_start() + 1);
             let exact = comparison == Comparison::Exact;
             let (wanted, found) = (expected.line_around(exact)?, got.line_around(exact)?);

@@ -1,8 +1,10 @@
 //! Checks one output: by a built-in comparison, or by a special checker.
 
 mod compare;
+mod comparison;
 mod cursor;
 mod explain;
+mod protocol;
 mod testlib;
 #[cfg(test)]
 mod tests;
@@ -10,7 +12,8 @@ mod tests;
 use std::fs::File;
 use std::sync::Arc;
 
-pub use compare::Comparison;
+pub use comparison::Comparison;
+pub use protocol::{Protocol, Scale, ScoreFiles, Terms};
 
 use crate::build::Program;
 use crate::error::{Doing, Result};
@@ -33,12 +36,29 @@ pub struct Check {
     pub message: String,
     /// The lines around the first difference, from a built-in comparison.
     pub diff: Option<String>,
+    /// The points that a Kattis validator gave an output that it accepted, whatever their range.
+    pub points: Option<Score>,
 }
 
 /// A test's two files.
 pub struct Case {
     pub input: File,
     pub answer: File,
+    pub terms: Terms,
+    /// Which of the problem's tests it is, if it is one.
+    pub test: Option<usize>,
+}
+
+impl Case {
+    /// A case that is none of the problem's tests.
+    pub fn new(input: File, answer: File) -> Self {
+        Case {
+            input,
+            answer,
+            terms: Terms::default(),
+            test: None,
+        }
+    }
 }
 
 /// A checker that is ready to use.
@@ -54,6 +74,7 @@ impl Check {
             opinion: Opinion::Credit(fraction),
             message: message.into(),
             diff: None,
+            points: None,
         }
     }
 

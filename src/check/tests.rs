@@ -7,10 +7,7 @@ use crate::sandbox::memory_file;
 
 fn check(comparison: Comparison, output: impl AsRef<[u8]>, answer: impl AsRef<[u8]>) -> Check {
     let file = |bytes: &[u8]| memory_file(bytes).unwrap();
-    let case = Case {
-        input: file(b""),
-        answer: file(answer.as_ref()),
-    };
+    let case = Case::new(file(b""), file(answer.as_ref()));
     let unused = Sandbox::new(None);
     Checker::BuiltIn(comparison)
         .check(&unused, &case, &file(output.as_ref()))

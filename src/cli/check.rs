@@ -42,10 +42,7 @@ impl Check {
             true => Data::saved(path, &problem, &judge.cache)?.open(),
             false => open(path),
         };
-        let case = Case {
-            input: test_data(&self.input)?,
-            answer: test_data(&self.answer)?,
-        };
+        let case = Case::new(test_data(&self.input)?, test_data(&self.answer)?);
         let output = open(&self.output)?;
         let check = judge
             .checker(&problem)?

@@ -40,7 +40,7 @@ impl List {
 fn checker(problem: &Problem) -> String {
     match &problem.checker {
         CheckerKind::BuiltIn(comparison) => comparison.to_string(),
-        CheckerKind::Testlib(_) => "special".to_owned(),
+        CheckerKind::Program(..) => "special".to_owned(),
     }
 }
 

@@ -19,6 +19,8 @@ const FUTILE_REPEATS: usize = 3;
 pub struct Attempt {
     pub verdict: Verdict,
     pub fraction: Score,
+    /// See [`Check::points`].
+    pub points: Option<Score>,
     pub message: String,
     pub diff: Option<String>,
     pub usage: Usage,
@@ -45,13 +47,11 @@ impl Judge {
     ) -> Result<Attempt> {
         let io = &prepared.problem.io;
         let mut job = program.job(&[], limits);
-        match io {
-            Io::Standard => job.stdin = Some(&case.input),
-            Io::Files { input, output } => {
-                job.files.push((input.clone(), &case.input));
-                job.collect.push(output.clone());
-            }
+        match &io.input {
+            None => job.stdin = Some(&case.input),
+            Some(name) => job.files.push((name.clone(), &case.input)),
         }
+        job.collect.extend(io.output.clone());
         let (outcome, repeated) = self.run_fairly(&job, repeats)?;
         let check = match outcome.succeeded().then(|| output_of(&outcome, io)) {
             Some(Ok(output)) => Some(prepared.checker.check(&self.sandbox, case, output)?),
@@ -59,6 +59,7 @@ impl Judge {
             None => None,
         };
         let (verdict, fraction) = verdict(outcome.ending, check.as_ref());
+        let points = check.as_ref().and_then(|check| check.points.clone());
         let (message, diff) = match check {
             Some(check) => (check.message, check.diff),
             None if verdict == Verdict::RuntimeError => {
@@ -70,6 +71,7 @@ impl Judge {
         Ok(Attempt {
             verdict,
             fraction,
+            points,
             message,
             diff,
             usage: outcome.usage,
@@ -120,14 +122,14 @@ impl Judge {
 
 /// What the program gave as its output, or else what it left in its place.
 fn output_of<'a>(outcome: &'a Outcome, io: &Io) -> Result<&'a File, String> {
-    let Io::Files { input, output } = io else {
+    let Some(output) = &io.output else {
         return Ok(&outcome.stdout);
     };
     outcome.file(output).ok_or_else(|| {
         let mut found: Vec<String> = outcome
             .listing
             .iter()
-            .filter(|name| *name != input)
+            .filter(|name| Some(*name) != io.input.as_ref())
             .cloned()
             .collect();
         if outcome

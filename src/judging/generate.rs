@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use super::jury::JuryProgram;
 use super::{Data, Judge};
 use crate::cache::{Blob, Digest};
+use crate::check::Terms;
 use crate::error::{Error, Result};
-use crate::package::{Generation, Input, Io, JurySource, Problem, Test};
+use crate::package::{Generation, Input, JurySource, Problem, Test};
 use crate::sandbox::{Ending, Limits, reader};
 use crate::text::last_lines;
 
@@ -20,6 +21,9 @@ use crate::text::last_lines;
 pub struct TestData {
     pub input: Data,
     pub answer: Data,
+    /// Its place among the problem's tests.
+    pub index: usize,
+    pub terms: Terms,
 }
 
 /// What [`Judge::generate`] made.
@@ -54,7 +58,7 @@ impl Judge {
         let first_failure = AtomicUsize::new(usize::MAX);
         let make = |(index, test): (usize, &Test)| {
             (index < first_failure.load(Relaxed)).then(|| {
-                let made = steps.test(test, &groups[index]);
+                let made = steps.test(index, test, &groups[index]);
                 if made.is_err() {
                     first_failure.fetch_min(index, Relaxed);
                 }
@@ -152,14 +156,9 @@ impl<'a> Maker<'a> {
         let mut job = program.job(&[], self.limits());
         job.stdin = Some(input);
         // Whichever way the reference does its input and output, `--file-io` leaves the tests as they are.
-        if let Io::Files {
-            input: name,
-            output,
-        } = &self.problem.io
-        {
-            job.files.push((name.clone(), input));
-            job.collect.push(output.clone());
-        }
+        let io = &self.problem.io;
+        job.files.extend(io.input.clone().map(|name| (name, input)));
+        job.collect.extend(io.output.clone());
         let mut outcome = self.judge.sandbox.run(&job)?;
         match outcome.succeeded() {
             true => Ok(outcome.files.pop().map_or(outcome.stdout, |(_, file)| file)),
@@ -223,7 +222,7 @@ impl Steps<'_> {
     }
 
     /// The test's files, and whether any program ran.
-    fn test(&self, test: &Test, groups: &[usize]) -> Result<(TestData, bool)> {
+    fn test(&self, index: usize, test: &Test, groups: &[usize]) -> Result<(TestData, bool)> {
         let (maker, cache) = (&self.maker, &self.maker.judge.cache);
         let mut ran = false;
         let input = match &test.input {
@@ -242,11 +241,12 @@ impl Steps<'_> {
         }
         let answer = match &test.answer {
             Some(path) => Data::saved(path, maker.problem, cache)?,
+            None if maker.problem.is_dialogue() => {
+                let (blob, path) = cache.put_blob(std::io::empty())?;
+                Data::cached(blob, path)
+            }
             None => {
-                let file = match &maker.problem.io {
-                    Io::Standard => None,
-                    Io::Files { output, .. } => Some(output),
-                };
+                let file = &maker.problem.io.output;
                 let key = Digest::key(
                     "answer",
                     &(maker.reference()?.key, input.digest(cache)?, file),
@@ -254,7 +254,16 @@ impl Steps<'_> {
                 self.cached(key, &mut ran, || maker.answer(&input.open()?))?
             }
         };
-        Ok((TestData { input, answer }, ran))
+        let terms = test.extras.terms.clone();
+        Ok((
+            TestData {
+                input,
+                answer,
+                index,
+                terms,
+            },
+            ran,
+        ))
     }
 
     fn validate(&self, input: &Data, group: Option<&str>, ran: &mut bool) -> Result<()> {

@@ -113,7 +113,7 @@ impl Judge {
         self.builder.hide(&problem.base);
         Ok(match &problem.checker {
             CheckerKind::BuiltIn(comparison) => Checker::BuiltIn(*comparison),
-            CheckerKind::Testlib(source) => {
+            CheckerKind::Program(source, _) => {
                 let program = jury::JuryProgram::read(self, problem, "checker", source)?.built()?;
                 Checker::Testlib(program, problem.settings.jury_limits)
             }
@@ -126,6 +126,8 @@ impl TestData {
         Ok(Case {
             input: self.input.open()?,
             answer: self.answer.open()?,
+            terms: self.terms.clone(),
+            test: Some(self.index),
         })
     }
 }

@@ -15,6 +15,7 @@ impl Attempt {
         Attempt {
             verdict,
             fraction: Score::zero(),
+            points: None,
             message,
             diff: None,
             usage: Usage::default(),

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{CheckerKind, Input, Io, Jury, Problem, Settings, Test, files};
+use super::{CheckerKind, Extras, Input, Io, Jury, Problem, Settings, Task, Test, files};
 use crate::check::Comparison;
 use crate::error::{Error, Result};
 use crate::score::{Group, Scheme, Score, Scoring};
@@ -23,6 +23,7 @@ pub fn load(id: String, folder: &Path, settings: Arc<Settings>) -> Result<Proble
             input: Input::File(pair.input),
             answer: pair.answer,
             limits,
+            extras: Extras::default(),
         });
     }
     if tests.is_empty() {
@@ -42,7 +43,8 @@ pub fn load(id: String, folder: &Path, settings: Arc<Settings>) -> Result<Proble
         base: folder.to_owned(),
         settings,
         limits,
-        io: Io::Standard,
+        io: Io::default(),
+        task: Task::default(),
         checker: CheckerKind::BuiltIn(Comparison::Tokens),
         scheme: Scheme::new(vec![Group::new(
             "all",

@@ -7,6 +7,7 @@ mod model;
 mod native;
 mod overrides;
 mod set;
+mod task;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub use jury::*;
 pub use model::*;
 pub use overrides::Overrides;
 pub use set::{ProblemSet, Settings};
+pub use task::*;
 
 use crate::error::{Error, Result, suggest};
 

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Jury, Settings};
-use crate::check::Comparison;
+use super::{Attachment, Extras, Io, Jury, Kind, Settings, Task};
+use crate::check::{Comparison, Protocol};
 use crate::sandbox::Limits;
 use crate::score::{Scheme, Score};
 
@@ -25,6 +25,7 @@ pub struct Problem {
     /// The limits to announce. Each test has its own.
     pub(crate) limits: Limits,
     pub(crate) io: Io,
+    pub(crate) task: Task,
     pub(crate) checker: CheckerKind,
     /// In package order.
     pub(crate) tests: Vec<Test>,
@@ -34,30 +35,27 @@ pub struct Problem {
     pub(crate) warnings: Vec<String>,
 }
 
-/// How a submission gets its input and gives its output.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Io {
-    Standard,
-    /// Files in its work folder.
-    Files {
-        input: String,
-        output: String,
-    },
-}
-
 #[derive(Clone, Debug)]
 pub enum CheckerKind {
     BuiltIn(Comparison),
-    /// A program that speaks testlib's protocol.
-    Testlib(JurySource),
+    Program(JurySource, Protocol),
 }
 
-/// The source of a jury program.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// A jury program, or one of the jury's solutions.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct JurySource {
+    /// A source file; a folder of sources; a folder with a `build` or `run` script; a Linux
+    /// executable; or a script that begins with `#!`. Which of them is found out when it is read.
     pub path: PathBuf,
     /// It may include files from under this folder.
     pub base: PathBuf,
+    /// A language's id or extension, where the package states one. Otherwise extensions decide.
+    pub language: Option<String>,
+    /// In a folder of sources, the file or class that starts it, where the package states one.
+    pub entry: Option<String>,
+    /// Put beside it when it is built. Checkers, interactors and managers find them in their work
+    /// folder too.
+    pub resources: Vec<Attachment>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,9 +64,10 @@ pub struct Test {
     /// Samples are public, and are never skipped.
     pub sample: bool,
     pub input: Input,
-    /// With none, the reference solution makes it.
+    /// With none, the reference solution makes it; in a dialogue, it is then empty.
     pub answer: Option<PathBuf>,
     pub limits: Limits,
+    pub extras: Extras,
 }
 
 #[derive(Clone, Debug)]
@@ -84,17 +83,13 @@ pub struct Generation {
     pub arguments: Vec<String>,
 }
 
-impl Io {
-    /// `NAME.in` and `NAME.out`.
-    pub fn files(name: &str) -> Result<Self, String> {
-        match is_plain_name(name) {
-            true => Ok(Io::Files {
-                input: format!("{name}.in"),
-                output: format!("{name}.out"),
-            }),
-            false => Err(format!(
-                "`{name}` cannot name a file; use letters, digits, `-`, `_` and `.`"
-            )),
+impl JurySource {
+    /// A program of which the package states nothing but its place.
+    pub fn new(path: impl Into<PathBuf>, base: impl Into<PathBuf>) -> Self {
+        JurySource {
+            path: path.into(),
+            base: base.into(),
+            ..JurySource::default()
         }
     }
 }
@@ -119,5 +114,13 @@ impl Problem {
     /// The points for a perfect submission.
     pub fn max_score(&self) -> Score {
         self.scheme.max_score()
+    }
+
+    /// Whether a submission talks to a jury program, and so has no output of its own to check.
+    pub(crate) fn is_dialogue(&self) -> bool {
+        matches!(
+            self.task.kind,
+            Kind::Interactive(_) | Kind::Communication(_)
+        )
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::{CheckerKind, Io, JurySource, Problem};
-use crate::check::Comparison;
+use crate::check::{Comparison, Protocol, Scale};
 use crate::error::{Error, Result};
 use crate::units::{Bytes, parse_size, parse_time};
 
@@ -48,7 +48,10 @@ impl Overrides {
             problem.checker = CheckerKind::BuiltIn(comparison);
         }
         if let Some(path) = &self.checker {
-            problem.checker = CheckerKind::Testlib(jury_source(path, &problem)?);
+            problem.checker = CheckerKind::Program(
+                jury_source(path, &problem)?,
+                Protocol::Testlib(Scale::Fraction),
+            );
         }
         if let Some(io) = &self.file_io {
             problem.io = io.clone();
@@ -66,8 +69,5 @@ fn jury_source(path: &Path, problem: &Problem) -> Result<JurySource> {
         true => problem.base.clone(),
         false => real.with_file_name(""),
     };
-    Ok(JurySource {
-        path: path.to_owned(),
-        base,
-    })
+    Ok(JurySource::new(path, base))
 }

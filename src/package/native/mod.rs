@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use super::set::LimitsTable;
 use super::{
-    CheckerCase, CheckerKind, Generation, Input, Io, Jury, JurySource, Problem, Settings, Solution,
-    Test, files, is_plain_name,
+    CheckerCase, CheckerKind, Extras, Generation, Input, Io, Jury, JurySource, Problem, Settings,
+    Solution, Task, Test, files, is_plain_name,
 };
-use crate::check::Comparison;
+use crate::check::{Comparison, Protocol, Scale};
 use crate::config::ConfigFile;
 use crate::error::{Error, Result, suggest};
 use crate::sandbox::Limits;
@@ -60,6 +60,7 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
         settings,
         limits,
         io: loader.io()?,
+        task: Task::default(),
         checker: loader.checker()?,
         scheme: groups::scheme(&manifest.group, &tests, file)?,
         jury: loader.jury(&tests)?,
@@ -93,6 +94,7 @@ impl Loader<'_> {
                     input: Input::File(pair.input),
                     answer: pair.answer,
                     limits,
+                    extras: Extras::default(),
                 });
             }
         }
@@ -119,6 +121,7 @@ impl Loader<'_> {
                 input,
                 answer: None,
                 limits,
+                extras: Extras::default(),
             });
         }
         let mut names = HashSet::new();
@@ -168,7 +171,7 @@ impl Loader<'_> {
         self.manifest
             .file_io
             .as_ref()
-            .map_or(Ok(Io::Standard), files)
+            .map_or(Ok(Io::default()), files)
     }
 
     fn checker(&self) -> Result<CheckerKind> {
@@ -184,7 +187,12 @@ impl Loader<'_> {
             Err(self.file.error(span, message).help("remove the others"))
         };
         Ok(CheckerKind::BuiltIn(match (checker, compare, tolerance) {
-            (Some(checker), None, None) => return self.source(checker).map(CheckerKind::Testlib),
+            (Some(checker), None, None) => {
+                return Ok(CheckerKind::Program(
+                    self.source(checker)?,
+                    Protocol::Testlib(Scale::Fraction),
+                ));
+            }
             (Some(checker), ..) => return conflict(checker.span()),
             (_, Some(compare), Some(_)) if *compare.get_ref() != Compare::Tokens => {
                 return conflict(compare.span());
@@ -306,9 +314,6 @@ impl Loader<'_> {
                 .help(help));
         };
         files::require_inside(&path, self.base).map_err(|error| self.file.whole(error))?;
-        Ok(JurySource {
-            path,
-            base: self.base.to_owned(),
-        })
+        Ok(JurySource::new(path, self.base))
     }
 }

@@ -1,0 +1,67 @@
+//! The ways in which a jury program is called, and gives its opinion.
+
+use super::Comparison;
+use crate::score::Score;
+
+/// IN is the test's input, OUT the submission's output and ANS the jury's answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    /// `IN OUT ANS`; the exit code, and a prefix on standard error.
+    Testlib(Scale),
+    /// `IN ANS FEEDBACK/ [arguments]` with OUT on standard input; exit code 42 or 43.
+    Kattis(ScoreFiles),
+    /// `IN ANS OUT`; a fraction on standard output.
+    Cms,
+    /// `IN OUT ANS WORTH SCORE MESSAGE`; whole points in the file SCORE. It needs [`Terms::worth`].
+    Lemon,
+    /// `IN ANS OUT`; exit code 0 accepts.
+    Hustoj,
+    /// `IN OUT`; exit code 0 accepts.
+    Qduoj,
+    /// The files `input`, `user_out`, `answer` and `code`; 0 to 100 on standard output, which is
+    /// rounded down to whole points.
+    Syzoj,
+}
+
+/// What the number in testlib's `points X` means. That in `partially correct (N)` is a percentage
+/// unless it says otherwise here.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    /// From 0 to 1: our own, and Luogu's.
+    Fraction,
+    /// From 0 to 100: Polygon's, with `treat-points-from-checker-as-percent`.
+    Percent,
+    /// Points out of [`Terms::worth`]: Polygon's otherwise.
+    Absolute,
+    /// Both numbers are fractions up to 1 and percentages above, rounded down to whole points.
+    Hydro,
+    /// A fraction, rounded down to whole points. More than 1 is full marks.
+    Lemon,
+}
+
+/// What a Kattis validator's `score.txt` and `score_multiplier.txt` mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScoreFiles {
+    /// Nothing: the problem is pass-fail, or legacy without `custom score`.
+    Ignored,
+    /// Legacy `custom score`: an accepted output has a `score.txt`, with any number. The fraction
+    /// is its share of [`Terms::worth`], held within 0 and 1, or 1 if there is no worth.
+    Required,
+    /// 2025-09: an accepted output may have one of the two, up to [`Terms::worth`]. With no worth
+    /// the test is unbounded: `score.txt` is required, and the fraction is 1.
+    Optional,
+    /// Hydro: exit code 42 is full marks, and 43 earns the points in `score.txt`.
+    Hydro,
+}
+
+/// What a checker or an interactor is told of one test, beside its files.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    /// Kattis validators get them last, and testlib programs first (`--group G`).
+    pub arguments: Vec<String>,
+    /// Replaces the problem's built-in comparison, where flags differ from test to test.
+    pub comparison: Option<Comparison>,
+    /// The points that the test is worth at home, for protocols that speak in points or round to
+    /// whole ones. With none, nothing is rounded, and Lemon and `Absolute` take it to be 100.
+    pub worth: Option<Score>,
+}
