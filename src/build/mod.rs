@@ -13,7 +13,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub use program::Program;
-pub use source::Source;
+pub use source::{Source, SourceFile};
 
 use crate::cache::{Cache, Digest, Folder};
 use crate::error::{Error, Result};

@@ -6,11 +6,12 @@ use serde_json::json;
 
 use super::shared::{Exit, Shared};
 use crate::build::Source;
+use crate::disk;
 use crate::error::Result;
 use crate::judging::Submission;
 use crate::package::{Overrides, Problem};
 use crate::report::table::Table;
-use crate::report::{Report, terminal};
+use crate::report::{Report, html, terminal};
 use crate::text::one_line;
 use crate::verdict::Verdict;
 
@@ -31,6 +32,9 @@ pub struct Run {
     /// The sources' language, such as cpp17 or pypy [default: by extension]
     #[arg(long, value_name = "ID")]
     lang: Option<String>,
+    /// Also write the report as a web page, with the source
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
 }
@@ -51,14 +55,28 @@ impl Run {
             all_tests: self.all_tests,
             ..Submission::new(&prepared, source)
         };
-        let reports = judge.judge_all(&sources.into_iter().map(submit).collect::<Vec<_>>())?;
+        let submissions: Vec<_> = sources.into_iter().map(submit).collect();
+        let reports = judge.judge_all(&submissions)?;
         shared.print(json!({ "submissions": reports }), || text(&reports))?;
+        if let Some(path) = &self.html {
+            let page = page(prepared.problem.title(), &reports, &submissions);
+            disk::write(path, page.as_bytes())?;
+        }
         Ok(reports
             .iter()
             .map(|report| report.verdict.into())
             .max()
             .unwrap_or(Exit::Passed))
     }
+}
+
+fn page(title: &str, reports: &[Report], submissions: &[Submission]) -> String {
+    let body = maud::html! {
+        @for (report, submission) in reports.iter().zip(submissions) {
+            (html::submission(title, report, &submission.source.files))
+        }
+    };
+    html::page(title, html::Extras::default(), body)
 }
 
 fn text(reports: &[Report]) -> String {

@@ -1,5 +1,8 @@
 //! The result of judging one submission. Every output is drawn from this.
 
+pub(crate) mod html;
+pub(crate) mod lexer;
+mod redact;
 pub(crate) mod table;
 pub(crate) mod terminal;
 

@@ -185,7 +185,8 @@ fn groups(report: &Report) -> String {
     table.render()
 }
 
-fn depth(group: &GroupReport, report: &Report) -> usize {
+/// How many groups `group` lies in.
+pub fn depth(group: &GroupReport, report: &Report) -> usize {
     let parent = |group: &&GroupReport| {
         report
             .groups
