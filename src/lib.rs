@@ -33,6 +33,7 @@ compile_error!(
     "judge runs on Linux, on x86-64 or AArch64. On Windows use WSL 2; on macOS, a Linux virtual machine."
 );
 
+mod archive;
 mod build;
 mod cache;
 mod check;
