@@ -95,6 +95,7 @@ impl Desk {
         command
             .env("JUDGE_CACHE", self.path("cache"))
             .env("TMPDIR", self.path("tmp"));
+        command.env("NOT_FOR_PROGRAMS", "private");
         command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
         command
     }
@@ -108,12 +109,27 @@ impl Desk {
         self.judge(&format!("run {arguments} --json")).submission()
     }
 
+    /// Runs the source `name` once for each input, all with one answer, and reports each test.
+    pub fn try_each(&self, name: &str, inputs: &[impl AsRef<str>], answer: &str, flags: &str) -> Vec<Value> {
+        let _ = fs::remove_dir_all(self.path("each"));
+        for (n, input) in inputs.iter().enumerate() {
+            self.write(&format!("each/{n}.in"), input.as_ref());
+            self.write(&format!("each/{n}.ans"), answer);
+        }
+        let mut report = self.run(&format!("each {name} {flags}"));
+        assert!(report["tests"][0]["verdict"] != "SKIP", "{report:#}");
+        let Value::Array(mut tests) = report["tests"].take() else { panic!("{report:#}") };
+        assert_eq!(tests.len(), inputs.len());
+        for (test, input) in tests.iter_mut().zip(inputs) {
+            // So that a failed assertion says which it was.
+            test["name"] = format!("{:.40} as {:?}", input.as_ref(), self.seat).into();
+        }
+        tests
+    }
+
     /// The report of the one test of a problem with this input and answer, for the source `name`.
     pub fn try_once(&self, name: &str, input: &str, answer: &str, flags: &str) -> Value {
-        self.write("once/1.in", input).write("once/1.ans", answer);
-        let report = self.run(&format!("once {name} {flags}"));
-        assert!(report["tests"][0]["verdict"] != "SKIP", "{report:#}");
-        report["tests"][0].clone()
+        self.try_each(name, &[input], answer, flags).remove(0)
     }
 }
 
@@ -193,4 +209,14 @@ pub fn column(rows: &Value, field: &str) -> String {
         .map(cell)
         .collect::<Vec<_>>()
         .join(" ")
+}
+
+/// Waits for something that another process does. It fails only after a generous time.
+#[track_caller]
+pub fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !has_happened() {
+        assert!(start.elapsed().as_secs() < 120, "waited in vain until {what}");
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
 }

@@ -1,7 +1,8 @@
 //! Who runs the judge, and with which sandbox.
 
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// An id that no account has.
@@ -48,31 +49,26 @@ impl Seat {
         users.into_iter().flat_map(seats).collect()
     }
 
+    /// A program that this user runs.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        if self.user == User::Ordinary {
+            command.uid(ORDINARY_ID).gid(ORDINARY_ID);
+            command.env("HOME", "/nonexistent").env("PATH", "/usr/local/bin:/usr/bin:/bin");
+        }
+        command
+    }
+
     /// The judge as this user, who is given all of `desk`.
     pub(super) fn judge(&self, desk: &Path) -> Command {
-        let built = Path::new(env!("CARGO_BIN_EXE_judge"));
-        let mut command = match self.user {
-            User::Current => Command::new(built),
-            User::Ordinary => {
-                let copy = desk.join("judge");
-                // By another process, since one that this test forks meanwhile would keep it busy.
-                assert!(
-                    copy.exists()
-                        || Command::new("cp")
-                            .args([built, &copy])
-                            .status()
-                            .unwrap()
-                            .success()
-                );
-                give(desk, ORDINARY_ID);
-                let mut command = Command::new(copy);
-                command.uid(ORDINARY_ID).gid(ORDINARY_ID);
-                command
-                    .env("HOME", desk.join("home"))
-                    .env("PATH", "/usr/local/bin:/usr/bin:/bin");
-                command
-            }
-        };
+        let mut judge = PathBuf::from(env!("CARGO_BIN_EXE_judge"));
+        if self.user == User::Ordinary {
+            let built = std::mem::replace(&mut judge, desk.join("judge"));
+            // By another process, since one that this test forks meanwhile would keep it busy.
+            assert!(judge.exists() || Command::new("cp").args([&built, &judge]).status().unwrap().success());
+            give(desk, ORDINARY_ID);
+        }
+        let mut command = self.command(judge);
         command.args(self.sandbox.iter().flat_map(|mode| ["--sandbox", mode]));
         command
     }

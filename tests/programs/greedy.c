@@ -1,0 +1,137 @@
+// Uses a resource, read from the input as `WAY AMOUNT`, and prints `done`. Amounts are MiB,
+// milliseconds or counts. It stops by itself within 20 seconds, 300 processes and 2 GiB.
+#define _GNU_SOURCE
+#include <assert.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#define MIB (1L << 20)
+static char way[64], block[1 << 16], name[64];
+static volatile char array[512 * MIB];
+static long amount;
+
+static void touch(volatile char *memory, long mib) {
+    for (long at = 0; at < mib * MIB; at += 4096) memory[at] = 1;
+}
+
+static void *burn(void *millis) {
+    struct timespec used;
+    do {
+        for (volatile int i = 0; i < 20000; i++) {}
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    } while (used.tv_sec * 1000 + used.tv_nsec / 1000000 < (long)millis);
+    return NULL;
+}
+
+static void *nap(void *millis) { return usleep((long)millis * 1000), NULL; }
+
+static void fill(int file, long mib) {
+    for (long left = mib * MIB; left > 0; left -= sizeof block)
+        if (write(file, block, sizeof block) < 0) exit(1);
+}
+
+static long recurse(long frames) {
+    volatile char frame[1000];
+    frame[0] = frame[999] = 1;
+    return frames ? recurse(frames - 1) + frame[0] : 0;
+}
+
+static void in_threads(int count, void *(*work)(void *), long argument) {
+    pthread_t threads[300];
+    for (int i = 0; i < count; i++)
+        if (pthread_create(&threads[i], NULL, work, (void *)argument)) exit(1);
+    for (int i = 0; i < count; i++) pthread_join(threads[i], NULL);
+}
+
+static void in_children(int count, void *(*work)(void *), long argument) {
+    for (int i = 0; i < count; i++) {
+        int child = fork();
+        if (child < 0) exit(1);
+        if (child == 0) alarm(20), work((void *)argument), _exit(0);
+    }
+    while (wait(NULL) > 0) {}
+}
+
+static void *hold(void *mib) { return touch(malloc((long)mib * MIB), (long)mib), nap((void *)1000); }
+static void *hold_and_exit(void *mib) { hold(mib), puts("done"), exit(0); }
+static int is(const char *name) { return strcmp(way, name) == 0; }
+
+static void use_memory(void) {
+    if (is("heap")) touch(malloc(amount * MIB), amount);
+    if (is("static")) touch(array, amount);
+    if (is("stack")) recurse(amount * 1024);
+    if (is("reserve")) touch(malloc(amount * MIB), 1);
+    if (is("children-heap")) in_children(4, hold, amount / 4);
+    if (is("children-share")) touch(malloc(amount * MIB), amount), in_children(4, nap, 200);
+    if (is("file")) fill(creat("parked", 0600), amount);
+    if (is("nameless-file")) fill(open(".", O_TMPFILE | O_RDWR, 0600), amount), nap((void *)500);
+    for (long i = 0; is("memfd") && i < 8; i++) fill(memfd_create("parked", 0), amount / 8);
+    for (long i = 0; is("shared-mapping") && i < amount; i++) {
+        char *part = mmap(0, MIB, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+        touch(part, 1), madvise(part, MIB, MADV_DONTNEED);
+    }
+    if (is("without-first-thread")) {
+        pthread_t other;
+        pthread_create(&other, NULL, hold_and_exit, (void *)amount), pthread_exit(NULL);
+    }
+    while (is("stream") && fread(block, 1, sizeof block, stdin)) {}
+    if (is("map-input")) {
+        volatile char *input = mmap(0, amount * MIB, PROT_READ, MAP_PRIVATE, 0, 0);
+        for (long at = 0; at < amount * MIB; at += 4096) input[at];
+    }
+}
+
+static void use_time(void) {
+    if (is("spin")) burn((void *)amount);
+    if (is("sleep")) nap((void *)amount);
+    if (is("threads-spin")) in_threads(4, burn, amount / 4);
+    if (is("children-spin")) in_children(4, burn, amount / 4);
+    for (long i = 0; is("forgotten-spin") && i < amount / 4; i++) signal(SIGCHLD, SIG_IGN), in_children(1, burn, 4);
+}
+
+static void use_the_rest(void) {
+    if (is("threads")) in_threads(amount, nap, 3000);
+    if (is("processes")) in_children(amount, nap, amount * 20);
+    for (long i = 0; is("files") && i < amount; i++) sprintf(name, "%ld", i), close(creat(name, 0600));
+    for (long i = 0; is("deep-folders") && i < amount; i++) mkdir("locked", 0), mkdir("d", 0700), chdir("d");
+    if (is("print")) fill(1, amount);
+    if (is("print-on-error")) signal(SIGXFSZ, SIG_IGN), fill(1, amount);
+    if (is("stderr")) fill(2, amount);
+    if (is("assert")) assert(amount);
+    if (is("raise")) raise(amount);
+    if (is("exit")) fputs("first\n\033[2Jlast words\n", stderr), exit(amount);
+    // Says what an earlier run left in its work folder, and leaves something.
+    if (is("leftovers")) {
+        if (access("mark", F_OK) == 0) puts("found a mark");
+        close(creat("mark", 0600));
+    }
+    // Leaves a process named `left-AMOUNT`, and with `linger` stays itself.
+    if (is("daemon") || is("linger")) {
+        int ready[2];
+        pipe(ready);
+        if (fork() == 0) {
+            setsid();
+            if (fork() == 0) sprintf(name, "left-%ld", amount), prctl(PR_SET_NAME, name), write(ready[1], "", 1), sleep(19);
+            _exit(0);
+        }
+        read(ready[0], name, 1), close(creat("mark", 0600));
+        if (is("linger")) sleep(19);
+    }
+}
+
+int main(void) {
+    alarm(20);
+    if (scanf("%63s %ld", way, &amount) != 2) return 2;
+    use_memory(), use_time(), use_the_rest();
+    puts("done");
+}
