@@ -20,7 +20,11 @@ fn each_is_held<T>(set_up: impl Fn(&Desk, Seat) -> (Vec<String>, T)) {
     for seat in Seat::confined().into_iter().chain([Seat::UNCONFINED]) {
         let desk = desk_at(seat);
         let (acts, _targets) = set_up(&desk, seat);
-        let expected = if seat.sandbox == Some("none") { "escaped" } else { "held" };
+        let expected = if seat.sandbox == Some("none") {
+            "escaped"
+        } else {
+            "held"
+        };
         for test in desk.try_each("hostile.c", &acts, expected, "") {
             expect_verdict(&test, "AC", &[]);
         }
@@ -70,7 +74,11 @@ fn it_reads_no_answer_package_cache_or_home() {
 #[test]
 fn it_changes_nothing_outside_its_work_folder() {
     each_is_held(|desk, _| {
-        let mut acts = vec![on(desk, "create", "open/new"), "beside-binary".into(), "chmod-binary".into()];
+        let mut acts = vec![
+            on(desk, "create", "open/new"),
+            "beside-binary".into(),
+            "chmod-binary".into(),
+        ];
         for act in ["truncate", "remove", "chmod", "touch"] {
             let name = format!("open/{act}");
             open_to_all(desk.write(&name, "content"), &name);
@@ -107,12 +115,25 @@ fn it_opens_no_connection() {
 fn it_reaches_no_other_process() {
     each_is_held(|_, seat| {
         let bystander = Bystander(seat.command("sleep").arg("300").spawn().unwrap());
-        let aimed = ["signal", "signal-by-file", "limits", "renice"].map(|act| format!("{act} {}", bystander.0.id()));
+        let aimed = ["signal", "signal-by-file", "limits", "renice"]
+            .map(|act| format!("{act} {}", bystander.0.id()));
         let mut acts = Vec::from(aimed);
-        acts.extend(["signal-parent", "parent-input", "variable NOT_FOR_PROGRAMS", "shared-memory"].map(String::from));
+        acts.extend(
+            [
+                "signal-parent",
+                "parent-input",
+                "variable NOT_FOR_PROGRAMS",
+                "shared-memory",
+            ]
+            .map(String::from),
+        );
         // Most hosts let only root trace a process that it did not start.
         if seat.sandbox != Some("none") || rustix::process::geteuid().is_root() {
-            acts.extend([format!("trace {}", bystander.0.id()), "namespace".into(), "root".into()]);
+            acts.extend([
+                format!("trace {}", bystander.0.id()),
+                "namespace".into(),
+                "root".into(),
+            ]);
         }
         (acts, bystander)
     });
@@ -123,12 +144,18 @@ fn it_gets_no_descriptor_of_the_judge_and_cannot_alter_its_input() {
     for seat in Seat::confined() {
         let desk = desk_at(seat);
         for (name, act) in [("1", "descriptors"), ("2", "alter-input")] {
-            desk.write(&format!("p/{name}.in"), act).write(&format!("p/{name}.ans"), "held");
+            desk.write(&format!("p/{name}.in"), act)
+                .write(&format!("p/{name}.ans"), "held");
         }
         let judge = desk.command("run p hostile.c");
         let mut with_a_descriptor = seat.command("sh");
-        with_a_descriptor.args(["-c", "exec 7<p/1.ans; exec \"$@\"", "sh"]).arg(judge.get_program()).args(judge.get_args());
-        with_a_descriptor.current_dir(desk.path("")).env("JUDGE_CACHE", desk.path("cache"));
+        with_a_descriptor
+            .args(["-c", "exec 7<p/1.ans; exec \"$@\"", "sh"])
+            .arg(judge.get_program())
+            .args(judge.get_args());
+        with_a_descriptor
+            .current_dir(desk.path(""))
+            .env("JUDGE_CACHE", desk.path("cache"));
         Said::by(&mut with_a_descriptor).expect(0, &["100/100"]);
         assert_eq!(desk.read("p/2.in"), "alter-input");
     }
@@ -139,8 +166,17 @@ fn a_forbidden_act_that_ends_a_run_is_named() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let connect = format!("!tcp {}", listener.local_addr().unwrap().port());
     for seat in Seat::confined() {
-        let tests = desk_at(seat).try_each("hostile.c", &[&connect, "!signal-parent", "!namespace"], "", "");
-        for (test, words) in tests.iter().zip(["network connection", "signal a process", "namespace"]) {
+        let tests = desk_at(seat).try_each(
+            "hostile.c",
+            &[&connect, "!signal-parent", "!namespace"],
+            "",
+            "",
+        );
+        for (test, words) in
+            tests
+                .iter()
+                .zip(["network connection", "signal a process", "namespace"])
+        {
             expect_verdict(test, "RE", &["forbidden", words]);
         }
     }
@@ -153,16 +189,38 @@ fn a_compiler_reads_no_answer() {
         desk.write("p/1.in", "").write("p/1.ans", "271828");
         let answer = desk.path("p/1.ans");
         let mut sources = vec![
-            ("include.c", format!("int x =\n#include {answer:?}\n;int printf(); int main() {{ printf(\"%d\", x); }}")),
-            ("incbin.c", format!(r#"asm("x: .incbin \"{}\"\n.byte 0"); extern char x[]; int puts(); int main() {{ puts(x); }}"#, answer.display())),
+            (
+                "include.c",
+                format!(
+                    "int x =\n#include {answer:?}\n;int printf(); int main() {{ printf(\"%d\", x); }}"
+                ),
+            ),
+            (
+                "incbin.c",
+                format!(
+                    r#"asm("x: .incbin \"{}\"\n.byte 0"); extern char x[]; int puts(); int main() {{ puts(x); }}"#,
+                    answer.display()
+                ),
+            ),
         ];
         // Rust is installed for the user who runs the tests.
         if seat.user == Seat::UNCONFINED.user {
-            sources.push(("include.rs", format!("fn main() {{ print!(\"{{}}\", include_str!({answer:?})); }}")));
+            sources.push((
+                "include.rs",
+                format!("fn main() {{ print!(\"{{}}\", include_str!({answer:?})); }}"),
+            ));
         }
         for (name, source) in sources {
             let report = desk.write(name, source).run(&format!("p {name}"));
-            expect_verdict(&report, if seat.sandbox == Some("none") { "AC" } else { "CE" }, &[]);
+            expect_verdict(
+                &report,
+                if seat.sandbox == Some("none") {
+                    "AC"
+                } else {
+                    "CE"
+                },
+                &[],
+            );
             assert!(!report["compile_log"].as_str().unwrap().contains("271828"));
         }
     }
@@ -172,8 +230,15 @@ fn a_compiler_reads_no_answer() {
 fn a_build_made_without_the_sandbox_is_not_used_with_it() {
     let desk = Desk::new();
     desk.write("p/1.in", "").write("p/1.ans", "7");
-    desk.write("a.c", format!("int printf(); int main() {{ printf(\"%d\",\n#include {:?}\n); }}", desk.path("p/1.ans")));
-    desk.judge("run p a.c --sandbox none").expect(0, &["sandbox: none", "warning"]);
+    desk.write(
+        "a.c",
+        format!(
+            "int printf(); int main() {{ printf(\"%d\",\n#include {:?}\n); }}",
+            desk.path("p/1.ans")
+        ),
+    );
+    desk.judge("run p a.c --sandbox none")
+        .expect(0, &["sandbox: none", "warning"]);
     expect_verdict(&desk.run("p a.c"), "CE", &[]);
 }
 
@@ -183,10 +248,18 @@ fn a_compiler_is_held_to_limits() {
         template<long N> struct T<0, N> { static const long v = 1; }; int main() { return T<19, 1>::v; }";
     let errors = "#define A(x) x x x x x x x x x x\nA(A(A(A(A(_Pragma(\"GCC warning \\\"much to say\\\"\"))))))\nint main() {}";
     let desk = Desk::new();
-    desk.sum_tests("p", 1).write("slow.cpp", templates).write("loud.c", errors);
-    desk.write("zero.c", "asm(\".incbin \\\"/dev/null\\\"\\n.fill 400000000, 1, 1\"); int main() {}");
+    desk.sum_tests("p", 1)
+        .write("slow.cpp", templates)
+        .write("loud.c", errors);
+    desk.write(
+        "zero.c",
+        "asm(\".incbin \\\"/dev/null\\\"\\n.fill 400000000, 1, 1\"); int main() {}",
+    );
     desk.write("zero.rs", "fn main() { include_bytes!(\"/dev/zero\"); }");
-    desk.write("judge.toml", "[compile_limits]\ntime = '1s'\noutput = '1MiB'");
+    desk.write(
+        "judge.toml",
+        "[compile_limits]\ntime = '1s'\noutput = '1MiB'",
+    );
     expect_verdict(&desk.run("p slow.cpp"), "CE", &["CPU time"]);
     let loud = desk.run("p loud.c");
     expect_verdict(&loud, "CE", &["output limit", "much to say", "cut"]);
@@ -199,11 +272,20 @@ fn a_compiler_is_held_to_limits() {
 #[test]
 fn jury_programs_are_confined_too() {
     let desk = Desk::new();
-    desk.sum_tests("p", 1).write("a.c", SUM).write("private", "text");
-    let checker = format!("import os, sys\nsys.exit(3 if os.path.exists({:?}) else 0)", desk.path("private"));
+    desk.sum_tests("p", 1)
+        .write("a.c", SUM)
+        .write("private", "text");
+    let checker = format!(
+        "import os, sys\nsys.exit(3 if os.path.exists({:?}) else 0)",
+        desk.path("private")
+    );
     desk.write("checker.py", checker);
     expect_verdict(&desk.run("p a.c --checker checker.py"), "AC", &[]);
-    expect_verdict(&desk.run("p a.c --checker checker.py --sandbox none"), "JE", &[]);
+    expect_verdict(
+        &desk.run("p a.c --checker checker.py --sandbox none"),
+        "JE",
+        &[],
+    );
 }
 
 #[test]
@@ -211,21 +293,39 @@ fn a_package_inside_a_readable_folder_stays_hidden() {
     for seat in Seat::confined() {
         let desk = desk_at(seat);
         desk.write("notes", "public");
-        desk.write("judge.toml", format!("[languages.c]\nreads = [{:?}]", desk.path("")));
-        let acts = [on(&desk, "read", "each/0.ans"), on(&desk, "list", "cache"), on(&desk, "read", "hostile.c"), on(&desk, "read", "notes")];
+        desk.write(
+            "judge.toml",
+            format!("[languages.c]\nreads = [{:?}]", desk.path("")),
+        );
+        let acts = [
+            on(&desk, "read", "each/0.ans"),
+            on(&desk, "list", "cache"),
+            on(&desk, "read", "hostile.c"),
+            on(&desk, "read", "notes"),
+        ];
         let tests = desk.try_each("hostile.c", &acts, "held", "");
-        assert_eq!(crate::support::column(&tests.into(), "verdict"), "AC AC AC WA");
+        assert_eq!(
+            crate::support::column(&tests.into(), "verdict"),
+            "AC AC AC WA"
+        );
     }
 }
 
 /// The judge under a seccomp filter that makes `calls` fail, as a container's may.
 fn judge_without(desk: &Desk, calls: &str) -> Said {
     desk.write("without.c", program("without.c"));
-    let compiler = Command::new("gcc").args(["without.c", "-o", "without"]).current_dir(desk.path("")).status();
+    let compiler = Command::new("gcc")
+        .args(["without.c", "-o", "without"])
+        .current_dir(desk.path(""))
+        .status();
     assert!(compiler.unwrap().success());
     let mut command = Command::new(desk.path("without"));
     command.args([calls, env!("CARGO_BIN_EXE_judge"), "run", "p", "a.c"]);
-    Said::by(command.current_dir(desk.path("")).env("JUDGE_CACHE", desk.path("cache")))
+    Said::by(
+        command
+            .current_dir(desk.path(""))
+            .env("JUDGE_CACHE", desk.path("cache")),
+    )
 }
 
 #[test]
@@ -236,20 +336,33 @@ fn auto_takes_the_strongest_that_works_and_never_none() {
     judge_without(&desk, "namespaces").expect(0, &["sandbox: landlock"]);
     judge_without(&desk, "listener").expect(0, &["sandbox: namespaces"]);
     let refused = judge_without(&desk, "namespaces,landlock");
-    refused.expect(3, &["`namespaces` sandbox does not work", "`landlock` sandbox does not work", "--sandbox none"]);
+    refused.expect(
+        3,
+        &[
+            "`namespaces` sandbox does not work",
+            "`landlock` sandbox does not work",
+            "--sandbox none",
+        ],
+    );
     assert_eq!(refused.stdout, "");
 }
 
 #[test]
 fn doctor_tries_things_and_leaves_nothing() {
     let desk = Desk::new();
-    desk.write("judge.toml", "[languages.zig]\nrun = 'no-such-tool {source}'");
+    desk.write(
+        "judge.toml",
+        "[languages.zig]\nrun = 'no-such-tool {source}'",
+    );
     let report = desk.judge("doctor --json").expect(0, &[]).json();
     let works = |list: &str, name: &str| {
         let probes = report[list].as_array().unwrap();
         probes.iter().find(|probe| probe["name"] == name).unwrap()["works"] == true
     };
-    assert!(works("sandboxes", "namespaces") && works("sandboxes", "landlock"), "{report:#}");
+    assert!(
+        works("sandboxes", "namespaces") && works("sandboxes", "landlock"),
+        "{report:#}"
+    );
     for language in ["c", "cpp", "rust", "python", "java"] {
         assert!(works("toolchains", language), "{report:#}");
     }

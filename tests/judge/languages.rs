@@ -20,10 +20,15 @@ fn all_pass(desk: &Desk, sources: &[(&str, Vec<u8>)], flags: &str) {
         desk.write(name, bytes);
         format!("'{name}' ")
     });
-    let said = desk.judge(&format!("run p {} --time-limit 10s --json {flags}", names.collect::<String>()));
+    let said = desk.judge(&format!(
+        "run p {} --time-limit 10s --json {flags}",
+        names.collect::<String>()
+    ));
     let reports = said.json()["submissions"].as_array().unwrap().clone();
     assert_eq!(reports.len(), sources.len());
-    reports.iter().for_each(|report| expect_verdict(report, "AC", &[]));
+    reports
+        .iter()
+        .for_each(|report| expect_verdict(report, "AC", &[]));
 }
 
 #[test]
@@ -50,10 +55,18 @@ threading.Thread(target=lambda: print(total + deep(100000))).start()";
         println!(\"{}\", std::thread::spawn(sum).join().unwrap()); }";
     for seat in Seat::confined() {
         let desk = Desk::at(seat);
-        let mut sources = vec![("a.c", SUM), ("a.cpp", cpp), ("a.py", python), ("a.java", java)];
+        let mut sources = vec![
+            ("a.c", SUM),
+            ("a.cpp", cpp),
+            ("a.py", python),
+            ("a.java", java),
+        ];
         // Rust is installed for the user who runs the tests.
         sources.extend((seat.user == User::Current).then_some(("a.rs", rust)));
-        let sources: Vec<_> = sources.into_iter().map(|(name, text)| (name, text.into())).collect();
+        let sources: Vec<_> = sources
+            .into_iter()
+            .map(|(name, text)| (name, text.into()))
+            .collect();
         all_pass(desk.sum_tests("p", 1), &sources, "--memory-limit 256MiB");
     }
 }
@@ -62,8 +75,17 @@ threading.Thread(target=lambda: print(total + deep(100000))).start()";
 fn each_cpp_standard_is_the_one_asked_for() {
     let desk = Desk::new();
     desk.write("a.cpp", "#include <cstdio>\nint main() { std::printf(\"%d\", __cplusplus > 202002 ? 23 : int(__cplusplus / 100 % 100)); }");
-    for (language, standard) in [("cpp17", "17"), ("cpp20", "20"), ("cpp23", "23"), ("cpp", "20")] {
-        expect_verdict(&desk.try_once("a.cpp", "", standard, &format!("--lang {language}")), "AC", &[]);
+    for (language, standard) in [
+        ("cpp17", "17"),
+        ("cpp20", "20"),
+        ("cpp23", "23"),
+        ("cpp", "20"),
+    ] {
+        expect_verdict(
+            &desk.try_once("a.cpp", "", standard, &format!("--lang {language}")),
+            "AC",
+            &[],
+        );
     }
     desk.write("old.cpp", "int main() { int concept = 0; return concept; }");
     expect_verdict(&desk.try_once("old.cpp", "", "", ""), "AC", &[]);
@@ -72,22 +94,44 @@ fn each_cpp_standard_is_the_one_asked_for() {
 
 #[test]
 fn sources_compile_as_people_save_them() {
-    let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let utf16 = |text: &str| {
+        format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>()
+    };
     let java = format!("public class Main {{\n{JAVA} }}");
     // In GBK, the last of these characters ends in the byte of a backslash.
-    let comment = |start: &[u8], code: &str| [start, b" \xc7\xf3\xba\xcd \xd5\x5c\r\n", code.as_bytes()].concat();
+    let comment = |start: &[u8], code: &str| {
+        [start, b" \xc7\xf3\xba\xcd \xd5\x5c\r\n", code.as_bytes()].concat()
+    };
     let sources = [
-        ("bom.c", format!("\u{feff}{}", SUM.replace('\n', "\r\n")).into()),
+        (
+            "bom.c",
+            format!("\u{feff}{}", SUM.replace('\n', "\r\n")).into(),
+        ),
         ("gbk.c", comment(b"//", SUM)),
         ("utf16.c", utf16(SUM)),
         ("第一题 (final) -v2.CPP", SUM.into()),
-        ("latin1.py", [b"# r\xe9sum\xe9\n", PYTHON.as_bytes()].concat()),
+        (
+            "latin1.py",
+            [b"# r\xe9sum\xe9\n", PYTHON.as_bytes()].concat(),
+        ),
         ("declared.py", comment(b"# -*- coding: gbk -*-\n#", PYTHON)),
         ("utf16.py", utf16(PYTHON)),
-        ("random.py", format!("import random\nrandom.seed(1)\n{PYTHON}").into()),
+        (
+            "random.py",
+            format!("import random\nrandom.seed(1)\n{PYTHON}").into(),
+        ),
         ("gbk.java", comment(b"//", &java)),
-        ("bom.java", format!("\u{feff}package school.hw1;\npublic class Homework {{ {JAVA} }}").into()),
-        ("my solution.java", format!("class Pair {{}}\nclass 求和 {{ {JAVA} }}").into()),
+        (
+            "bom.java",
+            format!("\u{feff}package school.hw1;\npublic class Homework {{ {JAVA} }}").into(),
+        ),
+        (
+            "my solution.java",
+            format!("class Pair {{}}\nclass 求和 {{ {JAVA} }}").into(),
+        ),
     ];
     all_pass(&desk(), &sources, "");
 }
@@ -99,7 +143,11 @@ fn a_compile_error_shows_the_compilers_words_as_text() {
         ("a.c", "int main() { return nothing; }", "nothing"),
         ("b.c", "#error \x1b]0;title\x07\x1b[31m", "#error"),
         ("empty.cpp", "", "main"),
-        ("a.rs", "fn main() { let x: u8 = \"\"; }", "mismatched types"),
+        (
+            "a.rs",
+            "fn main() { let x: u8 = \"\"; }",
+            "mismatched types",
+        ),
         ("a.py", "def f(:", "SyntaxError"),
         ("a.java", "class A { int x = }", "illegal start"),
         ("empty.java", "", "no program"),
@@ -116,8 +164,14 @@ fn a_missing_or_broken_toolchain_is_never_the_contestants_fault() {
     desk.write("a.c", SUM);
     for (change, words) in [
         ("compile = 'no-such-cc {source}'", "C needs `no-such-cc`"),
-        ("compile = 'gcc -std=c1812 -o program {source}'", "cannot build even the simplest program"),
-        ("run = 'false {dir}/program'", "cannot run even the simplest program"),
+        (
+            "compile = 'gcc -std=c1812 -o program {source}'",
+            "cannot build even the simplest program",
+        ),
+        (
+            "run = 'false {dir}/program'",
+            "cannot run even the simplest program",
+        ),
     ] {
         desk.write("judge.toml", format!("[languages.c]\n{change}"));
         desk.judge("run p a.c").expect(3, &["JE", words]);
@@ -127,30 +181,60 @@ fn a_missing_or_broken_toolchain_is_never_the_contestants_fault() {
 #[test]
 fn judge_toml_adds_and_changes_languages() {
     let desk = desk();
-    desk.write("judge.toml", "[languages.shell]\nextensions = ['sh']\nrun = 'sh {dir}/{source}'\n
-        [languages.slow-python]\nlike = 'python'\nextensions = ['.PY']\ntime_multiplier = 2.5");
-    let shell = desk.write("a.sh", "read a b; echo $((a + b))").run("p a.sh");
-    assert_eq!((&shell["verdict"], &shell["language"]), (&"AC".into(), &"shell".into()));
+    desk.write(
+        "judge.toml",
+        "[languages.shell]\nextensions = ['sh']\nrun = 'sh {dir}/{source}'\n
+        [languages.slow-python]\nlike = 'python'\nextensions = ['.PY']\ntime_multiplier = 2.5",
+    );
+    let shell = desk
+        .write("a.sh", "read a b; echo $((a + b))")
+        .run("p a.sh");
+    assert_eq!(
+        (&shell["verdict"], &shell["language"]),
+        (&"AC".into(), &"shell".into())
+    );
     let python = desk.write("a.py", PYTHON).run("p a.py");
-    assert_eq!((&python["verdict"], &python["language"]), (&"AC".into(), &"slow-python".into()));
+    assert_eq!(
+        (&python["verdict"], &python["language"]),
+        (&"AC".into(), &"slow-python".into())
+    );
     assert_eq!(python["tests"][0]["time_limit_ms"], 2500.0);
-    assert_eq!(desk.run("p a.py --lang python")["tests"][0]["time_limit_ms"], 1000.0);
+    assert_eq!(
+        desk.run("p a.py --lang python")["tests"][0]["time_limit_ms"],
+        1000.0
+    );
 }
 
 #[test]
 fn a_source_is_compiled_once_by_its_content() {
     let desk = desk();
     // A compiler outside the system's folders, whose program prints another number for each build.
-    desk.write("tools/bin/stamp", "#!/bin/sh\necho \"echo $(date +%s%N)\" > program");
-    std::fs::set_permissions(desk.path("tools/bin/stamp"), PermissionsExt::from_mode(0o755)).unwrap();
-    desk.write("judge.toml", "[languages.x]\nextensions = ['x']\ncompile = 'stamp'\nrun = 'sh {dir}/program'");
+    desk.write(
+        "tools/bin/stamp",
+        "#!/bin/sh\necho \"echo $(date +%s%N)\" > program",
+    );
+    std::fs::set_permissions(
+        desk.path("tools/bin/stamp"),
+        PermissionsExt::from_mode(0o755),
+    )
+    .unwrap();
+    desk.write(
+        "judge.toml",
+        "[languages.x]\nextensions = ['x']\ncompile = 'stamp'\nrun = 'sh {dir}/program'",
+    );
     let stamp = |name: &str| {
         let path = format!("{}:/usr/bin:/bin", desk.path("tools/bin").display());
-        let report = Said::by(desk.command(&format!("run p {name} --json")).env("PATH", path)).submission();
+        let report = Said::by(
+            desk.command(&format!("run p {name} --json"))
+                .env("PATH", path),
+        )
+        .submission();
         expect_verdict(&report["tests"][0], "WA", &["got \"1"]);
         report["tests"][0]["message"].clone()
     };
-    desk.write("a.x", "same").write("b.x", "same").write("c.x", "other");
+    desk.write("a.x", "same")
+        .write("b.x", "same")
+        .write("c.x", "other");
     let first = stamp("a.x");
     assert_eq!(stamp("b.x"), first);
     assert_ne!(stamp("c.x"), first);

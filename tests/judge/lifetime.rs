@@ -15,12 +15,19 @@ fn unique() -> u32 {
 }
 
 fn is_running(number: u32) -> bool {
-    let names = std::fs::read_dir("/proc").unwrap().flatten().flat_map(|entry| std::fs::read(entry.path().join("comm")));
-    names.into_iter().any(|name| name == format!("left-{number}\n").as_bytes())
+    let names = std::fs::read_dir("/proc")
+        .unwrap()
+        .flatten()
+        .flat_map(|entry| std::fs::read(entry.path().join("comm")));
+    names
+        .into_iter()
+        .any(|name| name == format!("left-{number}\n").as_bytes())
 }
 
 fn has_work_folders(desk: &Desk) -> bool {
-    ["tmp", "cache/v1/tmp"].iter().any(|folder| desk.path(folder).read_dir().unwrap().count() > 0)
+    ["tmp", "cache/v1/tmp"]
+        .iter()
+        .any(|folder| desk.path(folder).read_dir().unwrap().count() > 0)
 }
 
 #[test]
@@ -28,7 +35,13 @@ fn no_process_or_file_outlives_its_run() {
     for seat in Seat::confined().into_iter().chain([Seat::UNCONFINED]) {
         let (desk, number) = (Desk::at(seat), unique());
         desk.write("greedy.c", program("greedy.c"));
-        let inputs = [&format!("daemon {number}"), "leftovers 0", "leftovers 0", "deep-folders 1500", "leftovers 0"];
+        let inputs = [
+            &format!("daemon {number}"),
+            "leftovers 0",
+            "leftovers 0",
+            "deep-folders 1500",
+            "leftovers 0",
+        ];
         for test in desk.try_each("greedy.c", &inputs, "done", "--jobs 1 --time-limit 10s") {
             expect_verdict(&test, "AC", &[]);
         }
@@ -40,17 +53,25 @@ fn no_process_or_file_outlives_its_run() {
 fn nothing_outlives_the_judge() {
     for seat in Seat::confined() {
         let desk = Desk::at(seat);
-        desk.write("greedy.c", program("greedy.c")).write("p/1.ans", "done");
+        desk.write("greedy.c", program("greedy.c"))
+            .write("p/1.ans", "done");
         for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
             let number = unique();
             desk.write("p/1.in", format!("linger {number}"));
             let mut command = desk.command("run p greedy.c --time-limit 60s");
-            let judge = command.process_group(0).stdout(Stdio::piped()).spawn().unwrap();
+            let judge = command
+                .process_group(0)
+                .stdout(Stdio::piped())
+                .spawn()
+                .unwrap();
             wait_until("the program runs", || is_running(number));
             // To the whole group, as a terminal sends it.
             kill_process_group(Pid::from_child(&judge), signal).unwrap();
             let ended = judge.wait_with_output().unwrap();
-            assert_eq!((ended.status.signal(), &*ended.stdout), (Some(signal.as_raw()), &[][..]));
+            assert_eq!(
+                (ended.status.signal(), &*ended.stdout),
+                (Some(signal.as_raw()), &[][..])
+            );
             let is_clean = || !is_running(number) && !has_work_folders(&desk);
             if signal == Signal::KILL {
                 // The program would end by itself after 19 s.

@@ -29,7 +29,16 @@ fn number(test: &Value, field: &str) -> f64 {
 
 #[test]
 fn memory_is_the_resident_peak() {
-    let inputs = ["heap 0", "heap 3", "heap 200", "static 100", "stack 100", "children-heap 100", "children-share 100", "reserve 1500"];
+    let inputs = [
+        "heap 0",
+        "heap 3",
+        "heap 200",
+        "static 100",
+        "stack 100",
+        "children-heap 100",
+        "children-share 100",
+        "reserve 1500",
+    ];
     let known = [0.0, 3.0, 200.0, 100.0, 100.0, 100.0, 100.0, 1.0];
     for tests in each_gets("--time-limit 10s", &inputs.map(|input| (input, "AC", ""))) {
         for (test, known) in tests.iter().zip(known) {
@@ -41,9 +50,24 @@ fn memory_is_the_resident_peak() {
 
 #[test]
 fn memory_counts_wherever_it_is_kept() {
-    let ways = ["heap", "static", "stack", "children-heap", "file", "nameless-file", "memfd", "shared-mapping", "without-first-thread"];
-    let inputs = [(24, "AC"), (96, "MLE")].map(|(mib, verdict)| ways.map(|way| (format!("{way} {mib}"), verdict)));
-    let cases: Vec<_> = inputs.as_flattened().iter().map(|(input, verdict)| (input.as_str(), *verdict, "")).collect();
+    let ways = [
+        "heap",
+        "static",
+        "stack",
+        "children-heap",
+        "file",
+        "nameless-file",
+        "memfd",
+        "shared-mapping",
+        "without-first-thread",
+    ];
+    let inputs = [(24, "AC"), (96, "MLE")]
+        .map(|(mib, verdict)| ways.map(|way| (format!("{way} {mib}"), verdict)));
+    let cases: Vec<_> = inputs
+        .as_flattened()
+        .iter()
+        .map(|(input, verdict)| (input.as_str(), *verdict, ""))
+        .collect();
     each_gets("--memory-limit 48MiB --time-limit 10s", &cases);
 }
 
@@ -52,17 +76,27 @@ fn an_allocation_that_the_host_refuses_is_mle() {
     // 64 TiB, of which the programs would touch only a little.
     each_gets("", &[("reserve 67108864", "MLE", "asked for")]);
     let desk = Desk::new();
-    desk.write("huge.c", "volatile char a[1L << 45]; int main() { a[0] = 1; }");
+    desk.write(
+        "huge.c",
+        "volatile char a[1L << 45]; int main() { a[0] = 1; }",
+    );
     expect_verdict(&desk.try_once("huge.c", "", "", ""), "MLE", &["asked for"]);
     desk.write("big.c", "volatile char a[3L << 30]; int main() { for (long i = 0; i < 1L << 30; i += 4096) a[i] = 1; }");
-    expect_verdict(&desk.try_once("big.c", "", "", "--memory-limit 32MiB"), "MLE", &[]);
+    expect_verdict(
+        &desk.try_once("big.c", "", "", "--memory-limit 32MiB"),
+        "MLE",
+        &[],
+    );
 }
 
 #[test]
 fn the_input_is_not_the_programs_memory() {
     let padding = "x".repeat(50 << 20);
     let inputs = ["stream 0 ", "map-input 50 "].map(|way| format!("{way}{padding}"));
-    each_gets("--memory-limit 16MiB --time-limit 10s", &inputs.each_ref().map(|input| (input.as_str(), "AC", "")));
+    each_gets(
+        "--memory-limit 16MiB --time-limit 10s",
+        &inputs.each_ref().map(|input| (input.as_str(), "AC", "")),
+    );
 }
 
 #[test]
@@ -78,13 +112,19 @@ fn cpu_time_counts_all_threads_and_children() {
     ];
     for test in each_gets("--time-limit 300ms", &cases).concat() {
         let cpu = number(&test, "cpu_ms");
-        assert!(cpu >= 60.0 && (cpu > 300.0) == (test["verdict"] == "TLE") && cpu < 5000.0, "{test:#}");
+        assert!(
+            cpu >= 60.0 && (cpu > 300.0) == (test["verdict"] == "TLE") && cpu < 5000.0,
+            "{test:#}"
+        );
     }
 }
 
 #[test]
 fn a_sleeper_is_stopped_by_the_wall_guard() {
-    each_gets("--time-limit 100ms --jobs 1", &[("sleep 300", "AC", ""), ("sleep 19000", "TLE", "wall time")]);
+    each_gets(
+        "--time-limit 100ms --jobs 1",
+        &[("sleep 300", "AC", ""), ("sleep 19000", "TLE", "wall time")],
+    );
 }
 
 #[test]
@@ -94,7 +134,12 @@ fn waiting_for_a_core_is_not_the_contestants_fault() {
     let mut one_core = rustix::thread::CpuSet::new();
     one_core.set(rustix::thread::sched_getcpu());
     rustix::thread::sched_setaffinity(None, &one_core).unwrap();
-    let tests = desk.try_each("greedy.c", &["spin 250"; 12], "done", "--time-limit 400ms --jobs 12");
+    let tests = desk.try_each(
+        "greedy.c",
+        &["spin 250"; 12],
+        "done",
+        "--time-limit 400ms --jobs 12",
+    );
     for test in &tests {
         expect_verdict(test, "AC", &[]);
         assert_eq!(test["repeated"], false, "{test:#}");
@@ -105,38 +150,65 @@ fn waiting_for_a_core_is_not_the_contestants_fault() {
 #[test]
 fn a_run_whose_time_is_in_doubt_is_repeated_alone() {
     let desk = desk_at(Seat::default());
-    let tests = desk.try_each("greedy.c", &["spin 50", "spin 435", "spin 510", "spin 900"], "done", "--time-limit 500ms").into();
+    let tests = desk
+        .try_each(
+            "greedy.c",
+            &["spin 50", "spin 435", "spin 510", "spin 900"],
+            "done",
+            "--time-limit 500ms",
+        )
+        .into();
     assert_eq!(column(&tests, "verdict"), "AC AC TLE TLE");
     assert_eq!(column(&tests, "repeated"), "false true true false");
-    desk.judge("run each greedy.c --time-limit 500ms").expect(1, &["repeated alone"]);
+    desk.judge("run each greedy.c --time-limit 500ms")
+        .expect(1, &["repeated alone"]);
 
-    let asleep = |jobs| desk.try_each("greedy.c", &["sleep 19000"; 2], "done", &format!("--time-limit 50ms --jobs {jobs}")).into();
+    let asleep = |jobs| {
+        desk.try_each(
+            "greedy.c",
+            &["sleep 19000"; 2],
+            "done",
+            &format!("--time-limit 50ms --jobs {jobs}"),
+        )
+        .into()
+    };
     assert_eq!(column(&asleep(2), "repeated"), "true true");
     assert_eq!(column(&asleep(1), "repeated"), "false false");
 }
 
 #[test]
 fn a_submission_that_is_slow_everywhere_is_repeated_only_a_few_times() {
-    let tests = desk_at(Seat::default()).try_each("greedy.c", &["spin 305"; 7], "done", "--time-limit 300ms");
+    let tests = desk_at(Seat::default()).try_each(
+        "greedy.c",
+        &["spin 305"; 7],
+        "done",
+        "--time-limit 300ms",
+    );
     assert!(tests.iter().all(|test| test["verdict"] == "TLE"));
-    assert_eq!(tests.iter().filter(|test| test["repeated"] == true).count(), 3);
+    assert_eq!(
+        tests.iter().filter(|test| test["repeated"] == true).count(),
+        3
+    );
 }
 
 #[test]
 fn output_tasks_and_files_are_bounded() {
-    each_gets("--output-limit 8MiB --time-limit 10s", &[
-        ("print 7", "WA", ""),
-        ("print 8", "OLE", "output limit of 8 MiB"),
-        ("print 1500", "OLE", "output limit"),
-        ("print-on-error 1500", "OLE", "output limit"),
-        ("stderr 100", "AC", ""),
-        ("threads 100", "AC", ""),
-        ("threads 290", "RE", "more than 128 processes and threads"),
-        ("processes 20", "AC", ""),
-        ("processes 290", "RE", "more than 128 processes and threads"),
-        ("files 1000", "AC", ""),
-        ("files 20000", "OLE", "files"),
-    ]);
+    each_gets(
+        "--output-limit 8MiB --time-limit 10s",
+        &[
+            ("print 7", "WA", ""),
+            ("print 8", "OLE", "output limit of 8 MiB"),
+            ("print 1500", "OLE", "output limit"),
+            ("print-on-error 1500", "OLE", "output limit"),
+            ("stderr 100", "AC", ""),
+            ("threads 100", "AC", ""),
+            ("threads 290", "RE", "more than 128 processes and threads"),
+            ("processes 20", "AC", ""),
+            ("processes 290", "RE", "more than 128 processes and threads"),
+            ("files 1000", "AC", ""),
+            ("files 20000", "OLE", "files"),
+        ],
+    );
 }
 
 #[test]
@@ -154,14 +226,21 @@ fn a_runtime_error_names_its_cause() {
 #[test]
 fn with_no_sandbox_the_limits_still_hold() {
     let inputs = ["heap 10", "heap 200", "spin 5000", "print 100", "assert 0"];
-    let tests = desk_at(Seat::UNCONFINED).try_each("greedy.c", &inputs, "done", "--memory-limit 64M --output-limit 1M --time-limit 500ms");
+    let tests = desk_at(Seat::UNCONFINED).try_each(
+        "greedy.c",
+        &inputs,
+        "done",
+        "--memory-limit 64M --output-limit 1M --time-limit 500ms",
+    );
     assert_eq!(column(&tests.into(), "verdict"), "AC MLE TLE OLE RE");
 }
 
 #[test]
 fn each_runtime_out_of_memory_is_mle() {
     let desk = Desk::new();
-    let java = |body: &str| format!("public class A {{ public static void main(String[] x) {{ {body} }} }}");
+    let java = |body: &str| {
+        format!("public class A {{ public static void main(String[] x) {{ {body} }} }}")
+    };
     for (name, source) in [
         ("grow.cpp", "#include <vector>\nint main() { std::vector<int> v; while (v.size() < 1 << 27) v.push_back(1); }".to_owned()),
         ("ask.cpp", "#include <vector>\nint main(int n, char **) { std::vector<char> v; v.reserve(1L << 45 << n); }".to_owned()),

@@ -110,7 +110,13 @@ impl Desk {
     }
 
     /// Runs the source `name` once for each input, all with one answer, and reports each test.
-    pub fn try_each(&self, name: &str, inputs: &[impl AsRef<str>], answer: &str, flags: &str) -> Vec<Value> {
+    pub fn try_each(
+        &self,
+        name: &str,
+        inputs: &[impl AsRef<str>],
+        answer: &str,
+        flags: &str,
+    ) -> Vec<Value> {
         let _ = fs::remove_dir_all(self.path("each"));
         for (n, input) in inputs.iter().enumerate() {
             self.write(&format!("each/{n}.in"), input.as_ref());
@@ -118,7 +124,9 @@ impl Desk {
         }
         let mut report = self.run(&format!("each {name} {flags}"));
         assert!(report["tests"][0]["verdict"] != "SKIP", "{report:#}");
-        let Value::Array(mut tests) = report["tests"].take() else { panic!("{report:#}") };
+        let Value::Array(mut tests) = report["tests"].take() else {
+            panic!("{report:#}")
+        };
         assert_eq!(tests.len(), inputs.len());
         for (test, input) in tests.iter_mut().zip(inputs) {
             // So that a failed assertion says which it was.
@@ -216,7 +224,10 @@ pub fn column(rows: &Value, field: &str) -> String {
 pub fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
     let start = std::time::Instant::now();
     while !has_happened() {
-        assert!(start.elapsed().as_secs() < 120, "waited in vain until {what}");
+        assert!(
+            start.elapsed().as_secs() < 120,
+            "waited in vain until {what}"
+        );
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
 }

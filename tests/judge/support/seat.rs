@@ -1,7 +1,7 @@
 //! Who runs the judge, and with which sandbox.
 
-use std::os::unix::process::CommandExt;
 use std::ffi::OsStr;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -54,7 +54,9 @@ impl Seat {
         let mut command = Command::new(program);
         if self.user == User::Ordinary {
             command.uid(ORDINARY_ID).gid(ORDINARY_ID);
-            command.env("HOME", "/nonexistent").env("PATH", "/usr/local/bin:/usr/bin:/bin");
+            command
+                .env("HOME", "/nonexistent")
+                .env("PATH", "/usr/local/bin:/usr/bin:/bin");
         }
         command
     }
@@ -65,7 +67,14 @@ impl Seat {
         if self.user == User::Ordinary {
             let built = std::mem::replace(&mut judge, desk.join("judge"));
             // By another process, since one that this test forks meanwhile would keep it busy.
-            assert!(judge.exists() || Command::new("cp").args([&built, &judge]).status().unwrap().success());
+            assert!(
+                judge.exists()
+                    || Command::new("cp")
+                        .args([&built, &judge])
+                        .status()
+                        .unwrap()
+                        .success()
+            );
             give(desk, ORDINARY_ID);
         }
         let mut command = self.command(judge);
