@@ -66,6 +66,11 @@ impl Error {
         self
     }
 
+    /// What happened, and what to do next.
+    pub(crate) fn into_parts(self) -> (String, Option<String>) {
+        (self.message, self.help)
+    }
+
     /// Whose fault it is.
     pub fn fault(&self) -> Fault {
         self.fault

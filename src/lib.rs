@@ -42,6 +42,7 @@ mod config;
 mod disk;
 mod doctor;
 mod error;
+mod finding;
 mod interrupt;
 mod judging;
 mod language;
@@ -56,6 +57,7 @@ mod testing;
 mod text;
 mod units;
 mod verdict;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::main as command_line;

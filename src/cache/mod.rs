@@ -91,6 +91,11 @@ impl Cache {
         open().map_err(|cause| failure(folder, cause))
     }
 
+    /// Where the files that reproduce findings go, unless the user names a folder.
+    pub fn findings(&self) -> PathBuf {
+        self.root.join("findings")
+    }
+
     /// The canonical path of the cache.
     pub fn folder(&self) -> &Path {
         &self.home

@@ -3,10 +3,12 @@
 mod check;
 mod clean;
 mod doctor;
+mod findings;
 mod generate;
 mod list;
 mod run;
 mod shared;
+mod verify;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -40,6 +42,7 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Generate(generate::Generate),
+    Verify(verify::Verify),
     List(list::List),
     Doctor(doctor::Doctor),
     Clean(clean::Clean),
@@ -72,6 +75,7 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
         Command::Run(command) => command.execute(&shared),
         Command::Check(command) => command.execute(&shared),
         Command::Generate(command) => command.execute(&shared),
+        Command::Verify(command) => command.execute(&shared),
         Command::List(command) => command.execute(&shared),
         Command::Doctor(command) => command.execute(&shared),
         Command::Clean(command) => command.execute(&shared),

@@ -8,13 +8,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::jury::JuryProgram;
-use super::{Data, Judge};
+use super::{Call, Data, Judge, Ruling};
 use crate::cache::{Blob, Digest};
 use crate::check::Terms;
 use crate::error::{Error, Result};
 use crate::package::{Generation, Input, JurySource, Problem, Test};
-use crate::sandbox::{Ending, Limits, reader};
-use crate::text::last_lines;
+use crate::sandbox::{Limits, reader};
 
 /// The files of one test.
 #[derive(Clone, Debug)]
@@ -35,10 +34,10 @@ pub struct Generated {
 
 /// Runs the programs that make a problem's tests, building each when it is first needed.
 pub struct Maker<'a> {
-    judge: &'a Judge,
-    problem: &'a Problem,
+    pub(super) judge: &'a Judge,
+    pub(super) problem: &'a Problem,
     generators: HashMap<&'a JurySource, JuryProgram<'a>>,
-    validator: Option<JuryProgram<'a>>,
+    pub(super) validators: Vec<JuryProgram<'a>>,
     reference: Option<JuryProgram<'a>>,
 }
 
@@ -103,7 +102,9 @@ impl<'a> Maker<'a> {
             judge,
             problem,
             generators,
-            validator: optional("validator", &problem.jury.validator)?,
+            validators: (problem.jury.validators.iter())
+                .map(|validator| read("validator", &validator.source))
+                .collect::<Result<_>>()?,
             reference: optional("reference solution", &problem.jury.reference)?,
         })
     }
@@ -121,31 +122,6 @@ impl<'a> Maker<'a> {
                 "with the arguments `{}`",
                 generation.arguments.join(" ")
             ))),
-        }
-    }
-
-    /// The validator's reason to refuse `input`, held to the constraints of `group` too.
-    pub fn objection(&self, input: &File, group: Option<&str>) -> Result<Option<String>> {
-        let Some(validator) = &self.validator else {
-            return Ok(None);
-        };
-        let arguments = group.map(|name| ["--group".to_owned(), name.to_owned()]);
-        let program = validator.built()?;
-        let mut job = program.job(arguments.as_ref().map_or(&[], |pair| pair), self.limits());
-        job.stdin = Some(input);
-        let outcome = self.judge.sandbox.run(&job)?;
-        match outcome.ending {
-            Ending::Exited(0) => Ok(None),
-            // A failed assertion is how many validators refuse.
-            Ending::Exited(_) | Ending::Signalled(libc::SIGABRT) => {
-                let reason = last_lines(&outcome.stderr, 4);
-                Ok(Some(if reason.is_empty() {
-                    outcome.cause
-                } else {
-                    reason.trim_start_matches("FAIL ").to_owned()
-                }))
-            }
-            _ => Err(validator.failure(&outcome)),
         }
     }
 
@@ -175,7 +151,7 @@ impl<'a> Maker<'a> {
     }
 
     /// The jury's limits, or more where the problem's own are near them.
-    fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         let (jury, own) = (self.problem.settings.jury_limits, self.problem.limits);
         Limits {
             time: jury.time.max(own.time * 3),
@@ -203,7 +179,7 @@ impl Steps<'_> {
     fn build_ahead(&self) {
         let Maker {
             generators,
-            validator,
+            validators,
             reference,
             problem,
             ..
@@ -211,7 +187,7 @@ impl Steps<'_> {
         if generations(problem).any(|generation| self.known(self.input_key(generation)).is_none()) {
             let programs: Vec<_> = generators
                 .values()
-                .chain(validator)
+                .chain(validators)
                 .chain(reference)
                 .collect();
             // A failure is kept, and reported by the first test that needs the program.
@@ -233,11 +209,8 @@ impl Steps<'_> {
                 })?
             }
         };
-        let names = groups
-            .iter()
-            .map(|&group| Some(maker.problem.scheme.groups()[group].name.as_str()));
-        for group in names.chain(groups.is_empty().then_some(None)) {
-            self.validate(&input, group, &mut ran)?;
+        for call in maker.calls(Some(index), groups) {
+            self.validate(&input, &call, &mut ran)?;
         }
         let answer = match &test.answer {
             Some(path) => Data::saved(path, maker.problem, cache)?,
@@ -266,19 +239,13 @@ impl Steps<'_> {
         ))
     }
 
-    fn validate(&self, input: &Data, group: Option<&str>, ran: &mut bool) -> Result<()> {
-        let (Some(validator), cache) = (&self.maker.validator, &self.maker.judge.cache) else {
+    fn validate(&self, input: &Data, call: &Call, ran: &mut bool) -> Result<()> {
+        let (ruling, is_new) = self.maker.ruling_on(input, call, self.force)?;
+        *ran |= is_new;
+        let Ruling::Refused(reason) = ruling else {
             return Ok(());
         };
-        let key = Digest::key("valid", &(validator.key, input.digest(cache)?, group));
-        if !self.force && cache.note::<()>(key).is_some() {
-            return Ok(());
-        }
-        *ran = true;
-        let Some(reason) = self.maker.objection(&input.open()?, group)? else {
-            return cache.put_note(key, &());
-        };
-        let scope = group.map_or(String::new(), |name| format!(" for group `{name}`"));
+        let scope = call.scope();
         Err(
             Error::usage(format!("the input is not valid{scope}: {reason}")).help(format!(
                 "correct the test or the validator; the input is in {}",

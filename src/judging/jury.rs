@@ -54,6 +54,12 @@ impl<'a> JuryProgram<'a> {
         self.program.get_or_init(build).clone()
     }
 
+    /// Whether its source, or a file that it includes, holds `words`.
+    pub fn mentions(&self, words: &str) -> bool {
+        let mut files = self.source.files.iter();
+        files.any(|file| file.text.contains(words))
+    }
+
     /// The error for a run that did not end well.
     pub fn failure(&self, outcome: &Outcome) -> Error {
         self.error(format!("failed: {}", outcome.cause_with_stderr()))

@@ -6,15 +6,19 @@ pub mod hashes;
 mod jury;
 mod saved;
 mod schedule;
+mod solutions;
 mod tally;
+mod validate;
 
 use std::num::NonZero;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use generate::TestData;
+pub use generate::{Maker, TestData};
 pub use saved::Data;
 pub use schedule::Submission;
+pub use solutions::{Judged, Unrun};
+pub use validate::{Call, Ruling};
 
 use crate::build::{Builder, Source};
 use crate::cache::Cache;
@@ -49,6 +53,7 @@ pub struct Judge {
 }
 
 /// A problem with its tests made and its checker built.
+#[derive(Clone)]
 pub struct Prepared {
     pub problem: Problem,
     /// One for each of the problem's tests.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::set::LimitsTable;
 use super::{
     CheckerCase, CheckerKind, Extras, Generation, Input, Io, Jury, JurySource, Problem, Settings,
-    Solution, Task, Test, files, is_plain_name,
+    Solution, Task, Test, Validator, ValidatorStyle, files, is_plain_name,
 };
 use crate::check::{Comparison, Protocol, Scale};
 use crate::config::ConfigFile;
@@ -212,7 +212,10 @@ impl Loader<'_> {
         let generator = self.optional_source(&manifest.generator)?;
         Ok(Jury {
             reference: self.optional_source(&manifest.reference)?,
-            validator: self.optional_source(&manifest.validator)?,
+            validators: Vec::from_iter(
+                self.optional_source(&manifest.validator)?
+                    .map(|source| Validator::new(source, ValidatorStyle::Testlib)),
+            ),
             waivers: manifest.waive.clone(),
             hashes: Some(files::shown(&self.folder.join("hashes.toml"))),
             solutions: manifest
@@ -245,7 +248,7 @@ impl Loader<'_> {
         Ok(Solution {
             source: self.source(&table.file)?,
             score: score.transpose()?,
-            must: table.must,
+            must: Vec::from_iter(table.must),
             may: table.may.clone(),
         })
     }

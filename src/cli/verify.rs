@@ -1,0 +1,133 @@
+//! `judge verify`.
+
+use std::path::PathBuf;
+
+use console::style;
+use serde_json::json;
+
+use super::findings::{self, Evidence};
+use super::shared::{Exit, Shared, named_or_all};
+use crate::error::Result;
+use crate::package::{Overrides, Problem};
+use crate::report::table::Table;
+use crate::report::{GroupReport, Report, terminal};
+use crate::text::{cut, one_line};
+use crate::verdict::Verdict;
+use crate::verify::{Held, Verification, verify};
+
+/// With more groups than this, the table shows only each solution's total.
+const MAX_COLUMNS: usize = 20;
+
+/// Check all that a setter wants checked before a contest: tests, validator, checker, solutions, limits
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  judge verify\n  judge verify ski-2 --time-limit 1s --out findings"
+)]
+pub struct Verify {
+    /// Ids or package paths [default: every problem of the set]
+    #[arg(value_name = "PROBLEM")]
+    problems: Vec<PathBuf>,
+    /// Run the solutions even on the tests that cannot change their scores
+    #[arg(long)]
+    all_tests: bool,
+    #[command(flatten)]
+    evidence: Evidence,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Verify {
+    pub fn execute(self, shared: &Shared) -> Result<Exit> {
+        let problems = named_or_all(&self.problems)?.into_iter();
+        let problems: Vec<Problem> = problems
+            .map(|problem| self.overrides.apply(problem))
+            .collect::<Result<_>>()?;
+        let judge = shared.judge()?;
+        let mut results = Vec::new();
+        for problem in &problems {
+            let mut done = verify(&judge, problem, self.all_tests)?;
+            self.evidence.settle(&judge, problem, &mut done.findings)?;
+            results.push(done);
+        }
+        let all: Vec<_> = results.iter().flat_map(|done| &done.findings).collect();
+        let solutions: Vec<_> = results.iter().flat_map(|done| &done.solutions).collect();
+        shared.print(json!({ "findings": all, "solutions": solutions }), || {
+            let parts: Vec<String> = problems.iter().zip(&results).map(text).collect();
+            parts.join("\n")
+        })?;
+        Ok(findings::exit(all))
+    }
+}
+
+fn text((problem, done): (&Problem, &Verification)) -> String {
+    format!(
+        "{}\n\n{}{}",
+        style(one_line(&problem.id)).bold(),
+        table(&done.solutions),
+        findings::text(problem, &done.findings)
+    )
+}
+
+/// Solutions by groups.
+fn table(solutions: &[Held]) -> String {
+    let Some(first) = solutions.first() else {
+        return String::new();
+    };
+    let names = columns(&first.report).into_iter();
+    let names: Vec<String> = names
+        .map(|it| format!(">{}", cut(&one_line(&it.name), 20)))
+        .collect();
+    let headings = ["Solution"]
+        .into_iter()
+        .chain(names.iter().map(String::as_str));
+    let headings: Vec<&str> = headings
+        .chain([">Score", "Verdict", "Expected", ""])
+        .collect();
+    let mut table = Table::new(&headings);
+    for held in solutions {
+        let report = &held.report;
+        let mark = match held.as_expected {
+            true => style("ok").green(),
+            false => style("NOT MET").red().bold(),
+        };
+        let ends = [
+            report.score.to_string(),
+            terminal::verdict(report.verdict),
+            held.expected.clone(),
+            mark.to_string(),
+        ];
+        let cells = columns(report).into_iter().map(cell);
+        table.row(
+            [one_line(&report.source)]
+                .into_iter()
+                .chain(cells)
+                .chain(ends),
+        );
+    }
+    table.render() + "\n"
+}
+
+/// The innermost groups, unless they are too many or only one.
+fn columns(report: &Report) -> Vec<&GroupReport> {
+    let has_subgroups = |group: &GroupReport| {
+        let mut groups = report.groups.iter();
+        groups.any(|other| other.parent.as_ref() == Some(&group.name))
+    };
+    let leaves: Vec<_> = report
+        .groups
+        .iter()
+        .filter(|it| !has_subgroups(it))
+        .collect();
+    match leaves.len() {
+        2..=MAX_COLUMNS => leaves,
+        _ => Vec::new(),
+    }
+}
+
+/// The verdict, after the points if the group earned only a part of them.
+fn cell(group: &GroupReport) -> String {
+    match group.verdict == Verdict::Accepted || group.score.is_zero() {
+        true => terminal::verdict(group.verdict),
+        false => format!("{} {}", group.score, terminal::verdict(group.verdict)),
+    }
+}
