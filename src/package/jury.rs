@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::{Generation, JurySource};
+use super::{Declared, Generation, JurySource};
 use crate::score::Score;
 use crate::verdict::Verdict;
 
@@ -20,6 +20,8 @@ pub struct Jury {
     /// Calls that make small inputs, smallest first. `{seed}` in an argument stands for any number.
     pub stress: Vec<Generation>,
     pub waivers: Vec<Waiver>,
+    /// What a package of another judge says of itself.
+    pub declared: Declared,
 }
 
 /// A program that says whether an input meets the constraints.

@@ -1,6 +1,7 @@
 //! Problem sets and packages: one loader for each format, into the one [`Problem`].
 
 mod bare;
+mod declared;
 mod files;
 mod jury;
 mod model;
@@ -12,6 +13,7 @@ mod task;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use declared::*;
 pub use jury::*;
 pub use model::*;
 pub use overrides::Overrides;

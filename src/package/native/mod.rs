@@ -217,6 +217,7 @@ impl Loader<'_> {
                     .map(|source| Validator::new(source, ValidatorStyle::Testlib)),
             ),
             waivers: manifest.waive.clone(),
+            declared: Default::default(),
             hashes: Some(files::shown(&self.folder.join("hashes.toml"))),
             solutions: manifest
                 .solution
