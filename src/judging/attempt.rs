@@ -25,6 +25,8 @@ pub struct Attempt {
     pub diff: Option<String>,
     pub usage: Usage,
     pub repeated: bool,
+    /// What the program wrote, however it ended, where a task has one output.
+    pub output: Option<File>,
 }
 
 /// Counts one submission's repeats that changed nothing. Those of runs that had passed are counted
@@ -60,6 +62,8 @@ impl Judge {
         };
         let (verdict, fraction) = verdict(outcome.ending, check.as_ref());
         let points = check.as_ref().and_then(|check| check.points.clone());
+        let output = output_of(&outcome, io).ok();
+        let output = output.and_then(|file| file.try_clone().ok());
         let (message, diff) = match check {
             Some(check) => (check.message, check.diff),
             None if verdict == Verdict::RuntimeError => {
@@ -76,6 +80,7 @@ impl Judge {
             diff,
             usage: outcome.usage,
             repeated,
+            output,
         })
     }
 

@@ -4,6 +4,7 @@ mod attempt;
 mod generate;
 pub mod hashes;
 mod jury;
+mod runner;
 mod saved;
 mod schedule;
 mod solutions;
@@ -15,6 +16,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use generate::{Maker, TestData};
+pub use runner::Runner;
 pub use saved::Data;
 pub use schedule::Submission;
 pub use solutions::{Judged, Unrun};

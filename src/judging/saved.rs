@@ -10,6 +10,7 @@ use crate::check::Comparison;
 use crate::error::{Error, Result};
 use crate::package::{CheckerKind, Problem};
 use crate::text::{UTF8_BOM, utf16_of};
+use crate::units::Bytes;
 
 /// An input or an answer, in the package or in the cache.
 #[derive(Clone, Debug)]
@@ -62,6 +63,11 @@ impl Data {
 
     pub fn open(&self) -> Result<File> {
         File::open(&self.path).map_err(|cause| Error::unreadable(&self.path, cause))
+    }
+
+    /// Its size, or nothing if it is gone, which opening it will tell.
+    pub fn size(&self) -> Bytes {
+        Bytes(self.path.metadata().map_or(0, |file| file.len()))
     }
 
     /// The hash of its content. A file is read only if it has changed.

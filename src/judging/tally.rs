@@ -20,6 +20,7 @@ impl Attempt {
             diff: None,
             usage: Usage::default(),
             repeated: false,
+            output: None,
         }
     }
 }
@@ -47,7 +48,9 @@ impl<'a> Tally<'a> {
             || self.skipper.needs(test)
     }
 
-    pub fn record(&mut self, test: usize, attempt: Attempt) {
+    pub fn record(&mut self, test: usize, mut attempt: Attempt) {
+        // Reports have no outputs, and each would hold memory and a descriptor.
+        attempt.output = None;
         // A judge error says nothing of the submission, so it is no reason to skip.
         if attempt.verdict != Verdict::JudgeError {
             self.skipper.record(test, &attempt.fraction);
