@@ -20,13 +20,23 @@ pub struct Compiled {
     pub repeatable: bool,
 }
 
-/// `command`, with the placeholders that depend on the source filled in.
+/// `command`, with the placeholders that depend on the source filled in. A word that is only
+/// `{source}` becomes all the files to compile.
 pub fn fill(command: &[String], source: &Source) -> Vec<String> {
-    let fill = |word: &String| {
-        word.replace("{source}", &source.files[0].name)
-            .replace("{class}", &source.class)
+    // No name may pass for an option.
+    let path = |name: &String| match name.starts_with(['-', '@']) {
+        true => format!("./{name}"),
+        false => name.clone(),
     };
-    command.iter().map(fill).collect()
+    let first = source.compiled().next().map(path).unwrap_or_default();
+    let fill = |word: &String| match word.as_str() {
+        "{source}" => source.compiled().map(path).collect(),
+        _ => vec![
+            word.replace("{source}", &first)
+                .replace("{class}", &source.class),
+        ],
+    };
+    command.iter().flat_map(fill).collect()
 }
 
 pub fn compile(
@@ -37,10 +47,14 @@ pub fn compile(
     sandbox: &Sandbox,
 ) -> Result<Compiled> {
     let language = &source.language;
-    let files = source
+    let texts = source
         .files
         .iter()
-        .map(|file| Ok((file.name.clone(), memory_file(file.text.as_bytes())?)));
+        .map(|file| (&file.name, file.text.as_bytes()));
+    let data = source.data.iter().map(|(name, bytes)| (name, &**bytes));
+    let files = texts
+        .chain(data)
+        .map(|(name, bytes)| Ok((name.clone(), memory_file(bytes)?)));
     let files: Vec<(String, File)> = files.collect::<Result<_>>()?;
     let Some(command) = &language.compile else {
         return Ok(Compiled {
@@ -72,13 +86,20 @@ pub fn compile(
     }
     // A source that fails every way is told what was wrong with it the first way.
     let repeatable = matches!(retried.as_ref().unwrap_or(&first).ending, Ending::Exited(_));
-    let outcome = retried.filter(Outcome::succeeded).unwrap_or(first);
+    let mut outcome = retried.filter(Outcome::succeeded).unwrap_or(first);
     let mut log = vec![first_lines(&outcome.stderr, LOG_LINES)];
     let built = outcome.succeeded() && !outcome.files.is_empty();
     if outcome.succeeded() && !built {
         log.push("the compiler made no program of this source".to_owned());
     } else if !built && (!matches!(outcome.ending, Ending::Exited(_)) || log[0].is_empty()) {
         log.push(format!("the compiler failed: {}", outcome.cause));
+    }
+    if language.is_interpreted() {
+        let data = files.into_iter().skip(source.files.len());
+        let data: Vec<_> = data
+            .filter(|(name, _)| outcome.file(name).is_none())
+            .collect();
+        outcome.files.extend(data);
     }
     let log = log.join("\n").trim_start_matches('\n').to_owned();
     Ok(Compiled {

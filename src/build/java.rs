@@ -39,6 +39,10 @@ pub fn file_and_main_class(source: &str) -> (String, String) {
     (name(public), package + &name(main))
 }
 
+pub fn has_main(source: &str) -> bool {
+    types(&tokens(source)).iter().any(|found| found.has_main)
+}
+
 fn types(tokens: &[&str]) -> Vec<Type> {
     const MAX_NESTING: usize = 16;
     let mut types: Vec<Type> = Vec::new();

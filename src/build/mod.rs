@@ -1,7 +1,9 @@
 //! Builds a source into a program: once, in the sandbox, cached by content.
 
 mod compile;
+mod folder;
 mod java;
+mod link;
 mod program;
 mod source;
 
@@ -12,8 +14,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use folder::{MAX_TOTAL, names_under, read_all};
 pub use program::Program;
-pub use source::{Source, SourceFile};
+pub use source::{Origin, Source, SourceFile};
 
 use crate::cache::{Cache, Digest, Folder};
 use crate::error::{Error, Result};
@@ -87,9 +90,14 @@ impl Builder {
             &language.env,
         );
         let identity = self.toolchain(language)?.identity;
+        let data = source
+            .data
+            .iter()
+            .map(|(name, bytes)| (name, Digest::of_bytes(bytes)));
+        let contents = (&source.files, &source.units, data.collect::<Vec<_>>());
         Ok(Digest::key(
             "build",
-            &(identity, commands, language.runtime_memory, &source.files),
+            &(identity, commands, language.runtime_memory, contents),
         ))
     }
 
@@ -133,6 +141,12 @@ impl Builder {
             Ok(Arc::new(Program {
                 language: Arc::clone(&source.language),
                 key,
+                label: source.label.clone(),
+                text: source
+                    .files
+                    .first()
+                    .map(|file| file.text.clone())
+                    .unwrap_or_default(),
                 argv: compile::fill(&toolchain.resolve(&source.language.run), source),
                 view: self.view(&toolchain, Some(folder)),
             }))

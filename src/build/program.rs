@@ -1,5 +1,6 @@
 //! A built program, and the jobs that run it.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::cache::Digest;
@@ -13,6 +14,9 @@ pub struct Program {
     pub language: Arc<Language>,
     /// Changes whenever the program's behaviour may.
     pub key: Digest,
+    /// Its source's label, and the text of its first file.
+    pub label: String,
+    pub text: String,
     /// The command, with the placeholders that depend on the limits still in it.
     pub(super) argv: Vec<String>,
     pub(super) view: View,
@@ -24,6 +28,11 @@ impl Program {
         let mut job = job(&self.language, &self.argv, &self.view, limits);
         job.argv.extend_from_slice(arguments);
         job
+    }
+
+    /// The folder of its files.
+    pub fn folder(&self) -> &Path {
+        self.view.program.as_deref().unwrap_or(Path::new(""))
     }
 
     /// Whether the program's runtime reported a crash. Its exit code may look like a verdict.

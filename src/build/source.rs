@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::folder::MAX_TOTAL;
 use super::java;
 use crate::error::{Error, Result};
 use crate::language::{Language, Languages};
@@ -14,8 +15,11 @@ use crate::units::Bytes;
 /// The largest source file. Solutions that carry a table of answers stay well below it.
 pub const MAX_SIZE: Bytes = Bytes::mib(16);
 
-/// The most files that a jury program may include.
-const MAX_FILES: usize = 200;
+/// The most files that a program may have.
+pub const MAX_FILES: usize = 1000;
+
+/// The extensions of files that are text in any language.
+const HEADERS: [&str; 6] = ["h", "hh", "hpp", "hxx", "inc", "inl"];
 
 /// One file of a source, under its name in the compiler's work folder.
 #[derive(Clone, Debug, Serialize)]
@@ -34,38 +38,117 @@ pub struct Source {
     pub files: Vec<SourceFile>,
     /// The class to start, in a language that has them.
     pub class: String,
+    /// The files that are not source text, as they are.
+    pub data: Vec<(String, Arc<[u8]>)>,
+    pub is_jurys: bool,
+    /// The names of the files that are compiled with the first.
+    pub(super) units: Vec<String>,
+    /// Whether the first file's name is ours to choose.
+    pub(super) is_one_file: bool,
+}
+
+/// Where a program is, and what is stated of it.
+pub struct Origin<'a> {
+    pub path: &'a Path,
+    /// All that it includes or links to must lie under this folder.
+    pub base: &'a Path,
+    pub language: Option<&'a str>,
+    /// In a folder, the file or class that starts it.
+    pub entry: Option<&'a str>,
 }
 
 impl Source {
-    /// A submission. It is one file under a fixed name, so equal texts build once, and it can
-    /// include none of its neighbours.
+    /// A submission of one file. It has a fixed name, so equal texts build once, and it can include
+    /// none of its neighbours.
     pub fn submission(label: &str, bytes: &[u8], language: Arc<Language>) -> Self {
         Self::single(label, "main", bytes, language)
     }
 
-    /// Reads a submission, in the language of this id or else of its extension.
+    /// Reads a file or a folder, in the language of this id or else of the extensions.
     pub fn read_submission(path: &Path, languages: &Languages, id: Option<&str>) -> Result<Self> {
+        if path.is_dir() {
+            let origin = Origin {
+                path,
+                base: path,
+                language: id,
+                entry: None,
+            };
+            return Self::read_folder(&origin, languages, false);
+        }
         let bytes = text::read_bytes(path, MAX_SIZE)?;
         let language = id.map_or_else(|| languages.of_file(path), |id| languages.by_id(id))?;
         Ok(Self::submission(&path.to_string_lossy(), &bytes, language))
     }
 
-    /// Reads a jury program with the files that it includes, all of which must lie under `base`.
-    pub fn read_jury(path: &Path, base: &Path, languages: &Languages) -> Result<Self> {
-        let bytes = text::read_bytes(path, MAX_SIZE)?;
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let stem = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    /// Reads a jury program: a folder, an executable, or a source with the files that it includes.
+    pub fn read_jury(origin: &Origin, languages: &Languages) -> Result<Self> {
+        let source = match origin.path.is_dir() {
+            true => Self::read_folder(origin, languages, true)?,
+            false => Self::read_file(origin, languages)?,
+        };
+        Ok(Source {
+            is_jurys: true,
+            ..source
+        })
+    }
+
+    /// A source with no file yet.
+    pub fn empty(label: &str, language: Arc<Language>) -> Self {
+        Source {
+            label: label.to_owned(),
+            language,
+            files: Vec::new(),
+            class: String::new(),
+            data: Vec::new(),
+            is_jurys: false,
+            units: Vec::new(),
+            is_one_file: false,
+        }
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.files.iter().any(|file| file.name == name)
+            || self.data.iter().any(|(taken, _)| taken == name)
+    }
+
+    /// Adds a file, in the place of one of the same name.
+    pub fn add(&mut self, name: &str, bytes: Vec<u8>) {
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        let is_text = self.language.owns(name) || HEADERS.contains(&&*extension.to_lowercase());
+        let name = name.to_owned();
+        match self.files.iter_mut().find(|file| file.name == name) {
+            Some(file) => file.text = decode(&bytes, &self.language),
+            None if is_text => self.files.push(SourceFile {
+                name,
+                text: decode(&bytes, &self.language),
+            }),
+            None => {
+                self.data.retain(|(taken, _)| *taken != name);
+                self.data.push((name, bytes.into()));
+            }
+        }
+    }
+
+    fn read_file(origin: &Origin, languages: &Languages) -> Result<Self> {
+        let path = origin.path;
+        let bytes = text::read_bytes(path, MAX_TOTAL)?;
+        let language = origin
+            .language
+            .map_or_else(|| languages.of_file(path), |id| languages.by_id(id));
+        if let Some(runnable) = Self::runnable(path, &bytes, language.is_ok())? {
+            return Ok(runnable);
+        }
         let mut source = Self::single(
             &path.to_string_lossy(),
-            &stem,
+            &plain_stem(path),
             &bytes,
-            languages.of_file(path)?,
+            language?,
         );
         let canonical = |path: &Path| {
             path.canonicalize()
                 .map_err(|cause| Error::unreadable(path, cause))
         };
-        source.add_includes(canonical(path)?, &canonical(base)?)?;
+        source.add_includes(canonical(path)?, &canonical(origin.base)?)?;
         Ok(source)
     }
 
@@ -77,10 +160,10 @@ impl Source {
         };
         let name = format!("{stem}.{}", language.suffix);
         Source {
-            label: label.to_owned(),
-            language,
             files: vec![SourceFile { name, text }],
             class,
+            is_one_file: true,
+            ..Source::empty(label, language)
         }
     }
 
@@ -122,6 +205,12 @@ impl Source {
     }
 }
 
+/// A file's name without its extension, made fit for any compiler.
+pub(super) fn plain_stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+}
+
 /// The text is UTF-8 from here on, so a declaration that says otherwise is corrected.
 fn decode(bytes: &[u8], language: &Language) -> String {
     let text = text::decode(bytes);
@@ -132,7 +221,7 @@ fn decode(bytes: &[u8], language: &Language) -> String {
 }
 
 /// The paths that the file at `path` may mean to include, without `.` or `..` in them.
-fn named_in(text: &str, path: &Path, language: &Language) -> Vec<PathBuf> {
+pub(super) fn named_in(text: &str, path: &Path, language: &Language) -> Vec<PathBuf> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let mut named = Vec::new();
     for include in &language.includes {

@@ -1,4 +1,4 @@
-//! The built-in comparisons.
+//! Our own comparisons, and the steps that other judges' share with them.
 //!
 //! Each skips what the two files have in common, block by block, and looks at whitespace, tokens
 //! or numbers only where they part. So equal files cost as little as `cmp`, at any size.
@@ -6,79 +6,118 @@
 use std::fs::File;
 use std::io;
 
-use super::Comparison;
 use super::cursor::{Cursor, is_blank, is_space};
+use super::{Comparison, foreign, lemon, stock};
 
 /// A longer token is not taken for a number.
-const MAX_NUMBER: usize = 64 << 10;
+pub const MAX_NUMBER: usize = 64 << 10;
 
 /// Added to the tolerance, so that an error of exactly the tolerance passes despite rounding.
-const SLACK: f64 = 1e-15;
+pub const SLACK: f64 = 1e-15;
 
 /// Where an output first goes wrong: an offset in each file. For tokens, where they begin.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Difference {
     pub output: u64,
     pub answer: u64,
+    pub flaw: Option<Flaw>,
 }
 
+/// A token that is not of the kind that the comparison reads, which completes "it is not ...".
+#[derive(Debug, PartialEq, Eq)]
+pub enum Flaw {
+    Output(&'static str),
+    Answer(&'static str),
+    /// There is no one place: the files hold other numbers, in whatever order.
+    Collection,
+}
+
+pub type Found = io::Result<Option<Difference>>;
+
 impl Comparison {
-    pub(super) fn first_difference(
-        self,
-        output: &File,
-        answer: &File,
-    ) -> io::Result<Option<Difference>> {
+    pub(super) fn first_difference(self, output: &File, answer: &File) -> Found {
         let mut pair = Pair {
             output: Cursor::new(output)?,
             answer: Cursor::new(answer)?,
         };
-        if self != Comparison::Exact {
+        if matches!(
+            self,
+            Comparison::Tokens | Comparison::Lines | Comparison::Numbers(_)
+        ) {
             pair.output.skip_bom()?;
             pair.answer.skip_bom()?;
         }
         match self {
-            Comparison::Tokens => pair.tokens(None),
-            Comparison::Numbers(tolerance) => pair.tokens(Some(tolerance)),
-            Comparison::Lines => pair.lines(),
+            Comparison::Tokens => pair.tokens(false, |_| Ok(false)),
+            Comparison::Numbers(tolerance) => pair.tokens(false, |pair| {
+                let close = |got: f64, expected: f64| is_within(tolerance, got, expected);
+                Ok(pair.numbers(close)? == Some(true))
+            }),
+            Comparison::Lines => pair.lines(is_blank),
             Comparison::Exact => pair.exact(),
-            _ => Err(io::ErrorKind::Unsupported.into()),
+            Comparison::Kattis(flags) => foreign::kattis(&mut pair, flags),
+            Comparison::Stock(name) => stock::compare(&mut pair, name),
+            Comparison::Cms => foreign::tokens_by_line(&mut pair, false),
+            Comparison::Hydro => foreign::hydro(&mut pair),
+            Comparison::HydroStrict => foreign::hydro_strict(&mut pair),
+            Comparison::LemonLines => lemon::lines(&mut pair),
+            Comparison::LemonTokens => lemon::tokens(&mut pair),
+            Comparison::LemonDiff => foreign::diff_but_for_spaces(&mut pair),
+            Comparison::LemonReals(decimals) => lemon::reals(&mut pair, decimals),
         }
     }
 }
 
-struct Pair<'a> {
-    output: Cursor<'a>,
-    answer: Cursor<'a>,
+/// Whether the absolute or the relative error is at most `tolerance`.
+pub fn is_within(tolerance: f64, got: f64, expected: f64) -> bool {
+    (got - expected).abs() <= (tolerance + SLACK) * expected.abs().max(1.0)
+}
+
+pub struct Pair<'a> {
+    pub output: Cursor<'a>,
+    pub answer: Cursor<'a>,
 }
 
 impl Pair<'_> {
-    fn exact(&mut self) -> io::Result<Option<Difference>> {
+    pub fn exact(&mut self) -> Found {
         self.skip_common()?;
         Ok((self.output.peek()? != self.answer.peek()?).then(|| self.here()))
     }
 
-    fn lines(&mut self) -> io::Result<Option<Difference>> {
+    /// The same lines, but for `padding` at their ends and lines of it at the end.
+    pub fn lines(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Found {
         loop {
             self.skip_common()?;
             let parted = self.here();
-            match (self.output.skip(is_blank)?, self.answer.skip(is_blank)?) {
+            match (self.output.skip(padding)?, self.answer.skip(padding)?) {
                 (Some(b'\n'), Some(b'\n')) => {}
-                (None | Some(b'\n'), None | Some(b'\n')) => {
-                    let rests = (self.output.skip(is_space)?, self.answer.skip(is_space)?);
-                    return Ok((rests != (None, None)).then(|| self.here()));
-                }
+                (None | Some(b'\n'), None | Some(b'\n')) => return self.nothing_more(padding),
                 _ => return Ok(Some(parted)),
             }
         }
     }
 
-    fn tokens(&mut self, tolerance: Option<f64>) -> io::Result<Option<Difference>> {
-        let (mut got, mut expected) = (Vec::new(), Vec::new());
+    /// Both files have only `padding` and line feeds left.
+    pub fn nothing_more(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Found {
+        let is_empty = |byte| byte == b'\n' || padding(byte);
+        let rests = (self.output.skip(is_empty)?, self.answer.skip(is_empty)?);
+        Ok((rests != (None, None)).then(|| self.here()))
+    }
+
+    /// The same tokens. `are_alike` moves over two that differ as text, and may still pass them.
+    pub fn tokens(
+        &mut self,
+        spaces_matter: bool,
+        mut are_alike: impl FnMut(&mut Self) -> io::Result<bool>,
+    ) -> Found {
         loop {
             let begun = self.skip_common()?;
             let next = [self.output.peek()?, self.answer.peek()?];
             let at_a_gap = next.map(|byte| byte.is_none_or(is_space));
             if at_a_gap == [true; 2] || begun == 0 && next.into_iter().flatten().any(is_space) {
+                if spaces_matter {
+                    return self.exact();
+                }
                 match (self.output.skip(is_space)?, self.answer.skip(is_space)?) {
                     (None, None) => return Ok(None),
                     _ => continue,
@@ -87,25 +126,26 @@ impl Pair<'_> {
             self.output.seek(self.output.position() - begun);
             self.answer.seek(self.answer.position() - begun);
             let parted = self.here();
-            let Some(tolerance) = tolerance else {
-                return Ok(Some(parted));
-            };
-            self.output
-                .take(|byte| !is_space(byte), MAX_NUMBER + 1, &mut got)?;
-            self.answer
-                .take(|byte| !is_space(byte), MAX_NUMBER + 1, &mut expected)?;
-            let close = |(got, expected): (f64, f64)| {
-                (got - expected).abs() <= (tolerance + SLACK) * expected.abs().max(1.0)
-            };
-            if !number(&got).zip(number(&expected)).is_some_and(close) {
+            if !are_alike(self)? {
                 return Ok(Some(parted));
             }
         }
     }
 
+    /// If the answer's next token is a number, moves over both and says whether they are close.
+    pub fn numbers(&mut self, are_close: impl Fn(f64, f64) -> bool) -> io::Result<Option<bool>> {
+        let start = self.answer.position();
+        let Some(expected) = self.answer.word(MAX_NUMBER + 1, number)? else {
+            self.answer.seek(start);
+            return Ok(None);
+        };
+        let got = self.output.word(MAX_NUMBER + 1, number)?;
+        Ok(Some(got.is_some_and(|got| are_close(got, expected))))
+    }
+
     /// Moves to the first byte that differs, and returns how far into a token that is.
     #[inline]
-    fn skip_common(&mut self) -> io::Result<u64> {
+    pub fn skip_common(&mut self) -> io::Result<u64> {
         let mut begun = 0;
         loop {
             let (output, answer) = (self.output.ahead()?, self.answer.ahead()?);
@@ -127,10 +167,11 @@ impl Pair<'_> {
         }
     }
 
-    fn here(&self) -> Difference {
+    pub fn here(&self) -> Difference {
         Difference {
             output: self.output.position(),
             answer: self.answer.position(),
+            flaw: None,
         }
     }
 }

@@ -105,6 +105,27 @@ impl<'a> Cursor<'a> {
         Ok(())
     }
 
+    /// Moves over a token, or `most` bytes of it, and returns what `read` makes of that.
+    #[inline]
+    pub fn word<T>(&mut self, most: usize, read: impl FnOnce(&[u8]) -> T) -> io::Result<T> {
+        let ahead = self.ahead()?;
+        if let Some(length) = ahead.iter().take(most).position(|&byte| is_space(byte)) {
+            let made = read(&ahead[..length]);
+            self.advance(length);
+            return Ok(made);
+        }
+        let mut word = Vec::new();
+        self.take(|byte| !is_space(byte), most, &mut word)?;
+        Ok(read(&word))
+    }
+
+    /// Moves over the next byte if it is this one.
+    pub fn eat(&mut self, byte: u8) -> io::Result<bool> {
+        let is_next = self.peek()? == Some(byte);
+        self.advance(usize::from(is_next));
+        Ok(is_next)
+    }
+
     /// Moves over a UTF-8 byte-order mark at the start of the file.
     pub fn skip_bom(&mut self) -> io::Result<()> {
         if self.ahead()?.starts_with(crate::text::UTF8_BOM) {

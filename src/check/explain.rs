@@ -5,7 +5,7 @@ use std::io;
 
 use similar::{Algorithm, ChangeTag};
 
-use super::compare::{Difference, number};
+use super::compare::{Difference, Flaw, number};
 use super::cursor::{Cursor, is_space};
 use super::{Check, Comparison};
 use crate::text::{self, cut, one_line};
@@ -25,6 +25,25 @@ struct Side<'a> {
     line_starts: Vec<u64>,
 }
 
+/// What is shown of the place where two files part.
+#[derive(PartialEq)]
+enum View {
+    Tokens,
+    Lines,
+    /// Lines with their ends.
+    Bytes,
+}
+
+fn view(comparison: Comparison) -> View {
+    use Comparison::*;
+    match comparison {
+        Kattis(flags) if flags.space_change_sensitive => View::Bytes,
+        Exact | HydroStrict | LemonLines => View::Bytes,
+        Lines | Cms | Hydro | LemonDiff | Stock(super::Stock("fcmp" | "lcmp")) => View::Lines,
+        Tokens | Numbers(_) | Kattis(_) | Stock(_) | LemonTokens | LemonReals(_) => View::Tokens,
+    }
+}
+
 pub fn explain(
     comparison: Comparison,
     difference: &Difference,
@@ -33,18 +52,34 @@ pub fn explain(
 ) -> io::Result<Check> {
     let mut got = Side::new(output, difference.output)?;
     let mut expected = Side::new(answer, difference.answer)?;
-    let mut message = match comparison {
-        Comparison::Tokens | Comparison::Numbers(_) => {
+    let mut message = match (&difference.flaw, view(comparison)) {
+        (Some(Flaw::Collection), _) => {
+            return Ok(Check::wrong(
+                "the numbers are not those of the answer, in any order",
+            ));
+        }
+        (Some(Flaw::Answer(kind)), _) => {
+            let (token, line) = (cut(&one_line(expected.token()?), WIDTH), expected.line);
+            return Ok(Check::failed(format!(
+                "the jury's answer does not suit `{comparison}`: \"{token}\" on line {line} is not {kind}"
+            )));
+        }
+        (Some(Flaw::Output(kind)), _) => {
+            let about = about_tokens(comparison, &mut got, &mut expected)?;
+            format!("{about}, which is not {kind}")
+        }
+        (None, View::Tokens) if got.token()? != expected.token()? => {
             about_tokens(comparison, &mut got, &mut expected)?
         }
-        _ => {
+        (None, view) => {
             let (line, column) = (got.line, got.offset - got.line_start() + 1);
-            let exact = comparison == Comparison::Exact;
+            let exact = view == View::Bytes;
             let (wanted, found) = (expected.line_around(exact)?, got.line_around(exact)?);
-            format!(
-                "line {line}, column {column}: {}",
-                expected_and_got(&wanted, &found)
-            )
+            let about = expected_and_got(&wanted, &found);
+            match wanted == found {
+                true => format!("line {line}: expected this on line {}", expected.line),
+                false => format!("line {line}, column {column}: {about}"),
+            }
         }
     };
     got.cursor.seek(0);
@@ -199,7 +234,8 @@ impl<'a> Side<'a> {
     }
 
     fn part_of_line(&mut self, start: u64) -> io::Result<Vec<u8>> {
-        let is_far_in = start == self.line_start() && self.offset - start > WIDTH as u64 - 16;
+        let is_far_in =
+            start == self.line_start() && self.offset.saturating_sub(start) > WIDTH as u64 - 16;
         self.cursor
             .seek(if is_far_in { self.offset - LEAD } else { start });
         let mut part = Vec::new();

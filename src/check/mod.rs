@@ -1,23 +1,28 @@
 //! Checks one output: by a built-in comparison, or by a special checker.
 
+mod answers;
 mod compare;
 mod comparison;
 mod cursor;
 mod explain;
+mod foreign;
+mod kattis;
+mod lemon;
 mod protocol;
+mod referee;
+mod stock;
 mod testlib;
 #[cfg(test)]
 mod tests;
 
 use std::fs::File;
-use std::sync::Arc;
 
-pub use comparison::Comparison;
+pub use comparison::{Comparison, Stock};
 pub use protocol::{Protocol, Scale, ScoreFiles, Terms};
+pub use referee::{Pass, Referee, Review};
 
-use crate::build::Program;
 use crate::error::{Doing, Result};
-use crate::sandbox::{Limits, Sandbox};
+use crate::sandbox::Sandbox;
 use crate::score::Score;
 
 /// What a checker thinks of an output.
@@ -65,7 +70,7 @@ impl Case {
 #[derive(Clone, Debug)]
 pub enum Checker {
     BuiltIn(Comparison),
-    Testlib(Arc<Program>, Limits),
+    Program(Referee),
 }
 
 impl Check {
@@ -88,22 +93,50 @@ impl Check {
             ..Self::wrong(message)
         }
     }
+
+    /// Whether it is neither a rejection nor a failure.
+    pub fn earns_something(&self) -> bool {
+        matches!(&self.opinion, Opinion::Credit(fraction) if !fraction.is_zero() || self.points.is_some())
+    }
+
+    /// Rounded down to whole points, after a product in floating point as Hydro and Lemon have it.
+    pub fn rounded_as_hydro(self, terms: &Terms) -> Self {
+        self.rounded(terms, |fraction, worth| fraction.to_f64() * worth.to_f64())
+    }
+
+    /// With partial credit rounded down to whole points, if the test's worth is known.
+    fn rounded(mut self, terms: &Terms, points: impl Fn(&Score, &Score) -> f64) -> Self {
+        if let (Opinion::Credit(fraction), Some(worth)) = (&mut self.opinion, &terms.worth)
+            && !fraction.is_one()
+            && !worth.is_zero()
+        {
+            *fraction = answers::whole_points(points(fraction, worth), worth);
+        }
+        self
+    }
 }
 
 impl Checker {
+    /// Checks the output of a case's first pass, which is mostly its only one.
     pub fn check(&self, sandbox: &Sandbox, case: &Case, output: &File) -> Result<Check> {
+        Ok(self.review(sandbox, &Pass::first(case, ""), output)?.check)
+    }
+
+    pub fn review(&self, sandbox: &Sandbox, pass: &Pass, output: &File) -> Result<Review> {
         match self {
             Checker::BuiltIn(comparison) => {
-                let compare = || match comparison.first_difference(output, &case.answer)? {
+                let Case { answer, terms, .. } = pass.case;
+                let comparison = terms.comparison.unwrap_or(*comparison);
+                let compare = || match comparison.first_difference(output, answer)? {
                     None => Ok(Check::credit(Score::one(), "")),
-                    Some(difference) => {
-                        explain::explain(*comparison, &difference, output, &case.answer)
-                    }
+                    Some(difference) => explain::explain(comparison, &difference, output, answer),
                 };
-                compare().doing("compare the output with the answer")
+                compare()
+                    .map(Review::from)
+                    .doing("compare the output with the answer")
             }
-            Checker::Testlib(program, limits) => {
-                testlib::check(program, *limits, sandbox, case, output)
+            Checker::Program(referee) => {
+                referee.review(pass, sandbox.run(&referee.checking(pass, output)?)?)
             }
         }
     }

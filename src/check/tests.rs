@@ -132,7 +132,7 @@ fn testlib_results() {
             Opinion::Credit(Score::parse(text).unwrap())
         });
         assert_eq!(
-            testlib::interpret(code, stderr.as_bytes()).opinion,
+            testlib::interpret(code, stderr.as_bytes(), Scale::Fraction, &Terms::default()).opinion,
             expected,
             "{code} {stderr}"
         );

@@ -7,8 +7,8 @@ use serde_json::json;
 use super::shared::{Exit, Shared};
 use crate::build::Source;
 use crate::disk;
-use crate::error::Result;
-use crate::judging::Submission;
+use crate::error::{Error, Result};
+use crate::judging::{Prepared, Submission};
 use crate::package::{Overrides, Problem};
 use crate::report::table::Table;
 use crate::report::{Report, html, terminal};
@@ -23,7 +23,7 @@ use crate::verdict::Verdict;
 pub struct Run {
     /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
     problem: PathBuf,
-    /// The source files; each is one submission
+    /// The submissions: each a source file, a folder of them, or the outputs of an output-only task
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     /// Run even the tests that cannot change the score
@@ -35,6 +35,9 @@ pub struct Run {
     /// Also write the report as a web page, with the source
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Save what is said in each interaction, as DIR/SOURCE/TEST.txt
+    #[arg(long, value_name = "DIR")]
+    transcripts: Option<PathBuf>,
     #[command(flatten)]
     overrides: Overrides,
 }
@@ -42,15 +45,25 @@ pub struct Run {
 impl Run {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
-        let read = |path: &PathBuf| {
-            Source::read_submission(path, &problem.settings.languages, self.lang.as_deref())
-        };
+        if self.transcripts.is_some() && !problem.is_dialogue() {
+            let message = format!(
+                "{} is not interactive, so there are no transcripts",
+                problem.id
+            );
+            return Err(
+                Error::usage(message).help("leave out --transcripts, or give an --interactor")
+            );
+        }
+        let read = |path: &PathBuf| problem.read_submission(path, self.lang.as_deref());
         let sources: Vec<Source> = self.sources.iter().map(read).collect::<Result<_>>()?;
         let judge = shared.judge()?;
         self.sources
             .iter()
             .for_each(|path| judge.builder.hide(path));
-        let prepared = judge.prepare(problem)?;
+        let prepared = Prepared {
+            transcripts: self.transcripts,
+            ..judge.prepare(problem)?
+        };
         let submit = |source| Submission {
             all_tests: self.all_tests,
             ..Submission::new(&prepared, source)

@@ -1,14 +1,16 @@
-//! One program on one test: the run, a second run if its time is in doubt, and the check.
+//! One program on one test: its passes, a second run of each whose time is in doubt, and the check.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::{Judge, Prepared, verdict};
+use super::dialogue::Transcript;
+use super::{Judge, Prepared, file_io, outputs, verdict};
 use crate::build::Program;
-use crate::check::{Case, Check};
-use crate::error::Result;
-use crate::package::Io;
-use crate::sandbox::{Ending, Job, Limits, Outcome, Usage};
+use crate::check::{Case, Check, Opinion, Pass, Review};
+use crate::disk;
+use crate::error::{Error, Result};
+use crate::package::{Attachment, Kind};
+use crate::sandbox::{Ending, Job, Limits, Outcome, Turn, Usage, memory_file};
 use crate::score::Score;
 use crate::verdict::Verdict;
 
@@ -37,6 +39,52 @@ pub struct Repeats {
     of_failures: AtomicUsize,
 }
 
+/// What came of one pass.
+pub(super) struct Played {
+    /// The submission's ending, or a clean exit where the jury's opinion came first.
+    pub ending: Ending,
+    /// The ending in words.
+    pub cause: String,
+    pub usage: Usage,
+    pub review: Option<Review>,
+    /// The run itself, if there was no dialogue.
+    pub outcome: Option<Outcome>,
+    pub transcript: Option<Transcript>,
+    pub repeated: bool,
+}
+
+impl Played {
+    pub fn stopped(ending: Ending, cause: String) -> Self {
+        Played {
+            ending,
+            cause,
+            usage: Usage::default(),
+            review: None,
+            outcome: None,
+            transcript: None,
+            repeated: false,
+        }
+    }
+
+    pub fn reviewed(review: Review) -> Self {
+        Played {
+            review: Some(review),
+            ..Played::stopped(Ending::Exited(0), String::new())
+        }
+    }
+
+    pub fn ended(outcome: &Outcome) -> Self {
+        let cause = match outcome.ending {
+            Ending::Exited(_) | Ending::Signalled(_) => outcome.cause_with_stderr(),
+            _ => outcome.cause.clone(),
+        };
+        Played {
+            usage: outcome.usage,
+            ..Played::stopped(outcome.ending, cause)
+        }
+    }
+}
+
 impl Judge {
     /// Runs `program` on `case` under exactly `limits`, and checks its output.
     pub(crate) fn attempt(
@@ -47,57 +95,145 @@ impl Judge {
         limits: Limits,
         repeats: &Repeats,
     ) -> Result<Attempt> {
-        let io = &prepared.problem.io;
-        let mut job = program.job(&[], limits);
-        match &io.input {
-            None => job.stdin = Some(&case.input),
-            Some(name) => job.files.push((name.clone(), &case.input)),
-        }
-        job.collect.extend(io.output.clone());
-        let (outcome, repeated) = self.run_fairly(&job, repeats)?;
-        let check = match outcome.succeeded().then(|| output_of(&outcome, io)) {
-            Some(Ok(output)) => Some(prepared.checker.check(&self.sandbox, case, output)?),
-            Some(Err(missing)) => Some(Check::wrong(missing)),
-            None => None,
-        };
-        let (verdict, fraction) = verdict(outcome.ending, check.as_ref());
-        let points = check.as_ref().and_then(|check| check.points.clone());
-        let output = output_of(&outcome, io).ok();
-        let output = output.and_then(|file| file.try_clone().ok());
-        let (message, diff) = match check {
-            Some(check) => (check.message, check.diff),
-            None if verdict == Verdict::RuntimeError => {
-                self.builder.prove(&program.language)?;
-                (outcome.cause_with_stderr(), None)
+        let problem = &prepared.problem;
+        let test = case.test.map(|test| &problem.tests[test]);
+        let files = open_all(test.map_or(&[], |test| &test.extras.files))?;
+        let mut pass = Pass::first(case, &program.text);
+        let (mut usage, mut repeated, mut transcripts) = (Usage::default(), false, Vec::new());
+        let (played, check) = loop {
+            let mut job = program.job(test.map_or(&[], |test| &test.extras.arguments), limits);
+            job.files.extend(
+                files
+                    .iter()
+                    .chain(pass.shared_files())
+                    .map(|(name, file)| (name.clone(), file)),
+            );
+            let mut played = self.play(prepared, program, &pass, job, repeats)?;
+            (usage, repeated) = (usage.max(played.usage), repeated || played.repeated);
+            transcripts.extend(
+                played
+                    .transcript
+                    .as_ref()
+                    .filter(|_| prepared.transcripts.is_some())
+                    .map(Transcript::text),
+            );
+            let most = problem.task.passes.unwrap_or(1);
+            match played.review.take() {
+                Some(Review {
+                    next: Some(next), ..
+                }) if pass.number < most => pass = pass.next(next),
+                Some(Review { next: Some(_), .. }) => {
+                    let message = format!(
+                        "the jury asks for another pass, but the problem has at most {most}"
+                    );
+                    break (played, Some(Check::failed(message)));
+                }
+                review => break (played, review.map(|review| review.check)),
             }
-            None => (outcome.cause, None),
         };
+        if let (Some(folder), Some(test), [_, ..]) = (&prepared.transcripts, test, &*transcripts) {
+            let path = Transcript::place(folder, &program.label, &test.name);
+            disk::write(&path, transcripts.join("---\n").as_bytes())?;
+        }
+        let (verdict, fraction) = verdict(played.ending, check.as_ref());
+        if verdict == Verdict::RuntimeError {
+            self.builder.prove(&program.language)?;
+        }
+        let output = played
+            .outcome
+            .and_then(|outcome| file_io::output(outcome, &problem.io));
+        let Check {
+            mut message,
+            diff,
+            points,
+            ..
+        } = check.unwrap_or_else(|| Check::wrong(played.cause));
+        if problem.task.passes.is_some() && verdict != Verdict::Accepted {
+            message = format!("pass {}: {message}", pass.number);
+        }
         Ok(Attempt {
             verdict,
             fraction,
             points,
             message,
             diff,
-            usage: outcome.usage,
+            usage,
             repeated,
             output,
         })
     }
 
-    /// Runs `job`, and again alone if other runs may have decided its verdict. Noise only ever
-    /// slows a program, so the faster run counts. Also says whether there were two.
-    fn run_fairly(&self, job: &Job, repeats: &Repeats) -> Result<(Outcome, bool)> {
+    fn play<'a>(
+        &self,
+        prepared: &'a Prepared,
+        program: &Program,
+        pass: &'a Pass,
+        mut job: Job<'a>,
+        repeats: &Repeats,
+    ) -> Result<Played> {
+        let Prepared {
+            problem, checker, ..
+        } = prepared;
+        let check = |output: &File| checker.review(&self.sandbox, pass, output);
+        if program.language.is_outputs() {
+            return Ok(Played::reviewed(
+                match outputs::handed_in(program, problem, pass.case.test)? {
+                    Ok(output) => check(&output)?,
+                    Err(missing) => Check::wrong(missing).into(),
+                },
+            ));
+        }
+        if let Some(referee) = &prepared.referee {
+            let (kind, is_transcribed) = (&problem.task.kind, prepared.transcripts.is_some());
+            let mut played = self.converse((kind, referee), pass, job, is_transcribed, repeats)?;
+            let then_checker = matches!(kind, Kind::Interactive(it) if it.then_checker);
+            let is_open = |review: &mut Review| {
+                then_checker
+                    && review.next.is_none()
+                    && review.check.opinion == Opinion::Credit(Score::one())
+            };
+            if let Some(review) = played.review.take_if(is_open) {
+                played.review = Some(check(&review.output.map_or_else(|| memory_file(b""), Ok)?)?);
+            }
+            return Ok(played);
+        }
+        file_io::wire(&mut job, &problem.io, pass.input());
+        let mut played = self.fairly(job.limits, repeats, |turn| {
+            let outcome = turn.run(&job)?;
+            let ended = Played::ended(&outcome);
+            Ok(Played {
+                outcome: Some(outcome),
+                ..ended
+            })
+        })?;
+        match &played.outcome {
+            Some(outcome) if outcome.succeeded() => {
+                played.review = Some(file_io::review(outcome, &problem.io, check)?)
+            }
+            Some(outcome) => played.cause += &file_io::hint(outcome, &problem.io),
+            None => {}
+        }
+        Ok(played)
+    }
+
+    /// Plays a pass, and again alone if other runs may have decided its verdict. Noise only ever
+    /// slows a program, so the faster run counts.
+    pub(super) fn fairly(
+        &self,
+        limits: Limits,
+        repeats: &Repeats,
+        play: impl Fn(&Turn) -> Result<Played>,
+    ) -> Result<Played> {
         let turn = self.sandbox.turn();
-        let first = turn.run(job)?;
+        let first = play(&turn)?;
         let had_company = turn.had_company();
         drop(turn);
-        let is_close =
-            (first.usage.cpu.div_duration_f64(job.limits.time) - 1.0).abs() <= Limits::CLOSE;
+        let is_close = (first.usage.cpu.div_duration_f64(limits.time) - 1.0).abs() <= Limits::CLOSE;
         let futile = match first.ending {
             Ending::WallLimit if had_company => &repeats.of_failures,
             Ending::CpuLimit if is_close => &repeats.of_failures,
             Ending::Exited(_) | Ending::Signalled(_) if is_close => &repeats.of_passes,
-            _ => return Ok((first, false)),
+            _ => return Ok(first),
         };
         // Checked before the wait for the machine, and after it.
         let has_chances = || futile.load(Relaxed) < FUTILE_REPEATS;
@@ -105,59 +241,27 @@ impl Judge {
             .then(|| self.sandbox.turn_alone())
             .filter(|_| has_chances())
         else {
-            return Ok((first, false));
+            return Ok(first);
         };
-        let second = turn.run(job)?;
+        let second = play(&turn)?;
         let is_late =
-            |outcome: &Outcome| matches!(outcome.ending, Ending::CpuLimit | Ending::WallLimit);
+            |played: &Played| matches!(played.ending, Ending::CpuLimit | Ending::WallLimit);
         if is_late(&second) || !is_late(&first) {
             futile.fetch_add(1, Relaxed);
         }
-        let rank = |outcome: &Outcome| (is_late(outcome), outcome.usage.cpu);
-        Ok((
-            if rank(&second) < rank(&first) {
-                second
-            } else {
-                first
-            },
-            true,
-        ))
+        let faster =
+            std::cmp::min_by_key(first, second, |played| (is_late(played), played.usage.cpu));
+        Ok(Played {
+            repeated: true,
+            ..faster
+        })
     }
 }
 
-/// What the program gave as its output, or else what it left in its place.
-fn output_of<'a>(outcome: &'a Outcome, io: &Io) -> Result<&'a File, String> {
-    let Some(output) = &io.output else {
-        return Ok(&outcome.stdout);
+pub(super) fn open_all(files: &[Attachment]) -> Result<Vec<(String, File)>> {
+    let open = |Attachment { name, path }: &Attachment| match File::open(path) {
+        Ok(file) => Ok((name.clone(), file)),
+        Err(cause) => Err(Error::unreadable(path, cause)),
     };
-    outcome.file(output).ok_or_else(|| {
-        let mut found: Vec<String> = outcome
-            .listing
-            .iter()
-            .filter(|name| Some(*name) != io.input.as_ref())
-            .cloned()
-            .collect();
-        if outcome
-            .stdout
-            .metadata()
-            .is_ok_and(|printed| printed.len() > 0)
-        {
-            found.push("text on standard output (stdout)".to_owned());
-        }
-        let found = if found.is_empty() {
-            "nothing".to_owned()
-        } else {
-            found.join(", ")
-        };
-        let in_another_case = outcome
-            .listing
-            .iter()
-            .any(|name| name.eq_ignore_ascii_case(output));
-        let hint = if in_another_case {
-            "; file names are case-sensitive"
-        } else {
-            ""
-        };
-        format!("expected the output in the file {output}, but found {found}{hint}")
-    })
+    files.iter().map(open).collect()
 }

@@ -7,12 +7,13 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::attempt::open_all;
 use super::jury::JuryProgram;
 use super::{Call, Data, Judge, Ruling};
 use crate::cache::{Blob, Digest};
 use crate::check::Terms;
 use crate::error::{Error, Result};
-use crate::package::{Generation, Input, JurySource, Problem, Test};
+use crate::package::{Attachment, Extras, Generation, Input, JurySource, Problem, Test};
 use crate::sandbox::{Limits, reader};
 
 /// The files of one test.
@@ -95,9 +96,6 @@ impl<'a> Maker<'a> {
                 generators.insert(generator, read("generator", generator)?);
             }
         }
-        let optional = |role, source: &'a Option<JurySource>| {
-            source.as_ref().map(|s| read(role, s)).transpose()
-        };
         Ok(Maker {
             judge,
             problem,
@@ -105,7 +103,9 @@ impl<'a> Maker<'a> {
             validators: (problem.jury.validators.iter())
                 .map(|validator| read("validator", &validator.source))
                 .collect::<Result<_>>()?,
-            reference: optional("reference solution", &problem.jury.reference)?,
+            reference: (problem.jury.reference.as_ref())
+                .map(|source| JuryProgram::reference(judge, problem, source))
+                .transpose()?,
         })
     }
 
@@ -127,9 +127,33 @@ impl<'a> Maker<'a> {
 
     /// Runs the reference solution on `input`.
     pub fn answer(&self, input: &File) -> Result<File> {
+        self.answer_with(input, &Extras::default())
+    }
+
+    fn answer_key(&self, input: &Data, extras: &Extras) -> Result<Digest> {
+        let (problem, cache) = (self.problem, &self.judge.cache);
+        let digest =
+            |file: &Attachment| Ok((file.name.clone(), Data::at(&file.path).digest(cache)?));
+        let files: Vec<_> = extras.files.iter().map(digest).collect::<Result<_>>()?;
+        let partner = self.judge.partner(problem)?.map(|it| it.program.key);
+        let setting = (&problem.io.output, &extras.arguments, files, partner);
+        Ok(Digest::key(
+            "answer",
+            &(self.reference()?.key, input.digest(cache)?, setting),
+        ))
+    }
+
+    fn answer_with(&self, input: &File, extras: &Extras) -> Result<File> {
         let reference = self.reference()?;
-        let program = reference.built()?;
-        let mut job = program.job(&[], self.limits());
+        let (program, files) = (reference.built()?, open_all(&extras.files)?);
+        let mut job = program.job(&extras.arguments, self.limits());
+        job.files
+            .extend(files.iter().map(|(name, file)| (name.clone(), file)));
+        if let Some(partner) = self.judge.partner(self.problem)? {
+            return self
+                .judge
+                .account_of((&self.problem.task.kind, &partner), input, job);
+        }
         job.stdin = Some(input);
         // Whichever way the reference does its input and output, `--file-io` leaves the tests as they are.
         let io = &self.problem.io;
@@ -214,17 +238,15 @@ impl Steps<'_> {
         }
         let answer = match &test.answer {
             Some(path) => Data::saved(path, maker.problem, cache)?,
-            None if maker.problem.is_dialogue() => {
+            None if !maker.problem.makes_answers() => {
                 let (blob, path) = cache.put_blob(std::io::empty())?;
                 Data::cached(blob, path)
             }
             None => {
-                let file = &maker.problem.io.output;
-                let key = Digest::key(
-                    "answer",
-                    &(maker.reference()?.key, input.digest(cache)?, file),
-                );
-                self.cached(key, &mut ran, || maker.answer(&input.open()?))?
+                let key = maker.answer_key(&input, &test.extras)?;
+                self.cached(key, &mut ran, || {
+                    maker.answer_with(&input.open()?, &test.extras)
+                })?
             }
         };
         let terms = test.extras.terms.clone();

@@ -3,10 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Judge;
+use super::attempt::open_all;
+use super::sources::TESTLIB;
 use crate::build::{Program, Source};
 use crate::cache::Digest;
+use crate::check::{Protocol, Referee};
 use crate::error::{Error, Result};
-use crate::package::{JurySource, Problem};
+use crate::package::{JurySource, Kind, Problem};
 use crate::sandbox::{Limits, Outcome};
 
 pub struct JuryProgram<'a> {
@@ -27,7 +30,16 @@ impl<'a> JuryProgram<'a> {
         role: &'static str,
         source: &JurySource,
     ) -> Result<Self> {
-        let source = Source::read_jury(&source.path, &source.base, &problem.settings.languages)?;
+        Self::of(judge, problem, role, problem.read_jury(source)?)
+    }
+
+    /// The solution that makes the answers, with the graders that any submission gets.
+    pub fn reference(judge: &'a Judge, problem: &Problem, source: &JurySource) -> Result<Self> {
+        let source = problem.complete(&problem.read_jury(source)?)?;
+        Self::of(judge, problem, "reference solution", source)
+    }
+
+    fn of(judge: &'a Judge, problem: &Problem, role: &'static str, source: Source) -> Result<Self> {
         Ok(JuryProgram {
             judge,
             role,
@@ -47,9 +59,7 @@ impl<'a> JuryProgram<'a> {
                 .judge
                 .builder
                 .build(&self.source, self.compile_limits)?;
-            build
-                .program
-                .ok_or_else(|| self.error(format!("does not compile:\n{}", build.log)))
+            build.program.ok_or_else(|| self.compile_error(&build.log))
         };
         self.program.get_or_init(build).clone()
     }
@@ -65,10 +75,52 @@ impl<'a> JuryProgram<'a> {
         self.error(format!("failed: {}", outcome.cause_with_stderr()))
     }
 
+    fn compile_error(&self, log: &str) -> Error {
+        let is_missed = |line: &str| line.contains(TESTLIB) && line.contains("error");
+        if self.source.has(TESTLIB) || !log.lines().any(is_missed) {
+            return self.error(format!("does not compile:\n{log}"));
+        }
+        let (role, label) = (self.role, &self.source.label);
+        Error::usage(format!("the {role} {label} includes {TESTLIB}, and the package has no copy of it")).help(format!(
+            "put {TESTLIB} beside it, or give its path as `testlib` in judge.toml or in JUDGE_TESTLIB"
+        ))
+    }
+
     fn error(&self, what: String) -> Error {
         let (role, label) = (self.role, &self.source.label);
         Error::judge(format!("the {role} {label} {what}")).help(format!(
             "correct the {role}; if it needs more time or memory, raise the limits in judge.toml"
         ))
+    }
+}
+
+impl Judge {
+    /// Builds the interactor or the manager, if the problem has one.
+    pub(super) fn partner(&self, problem: &Problem) -> Result<Option<Referee>> {
+        let (role, source, protocol) = match &problem.task.kind {
+            Kind::Interactive(it) => ("interactor", &it.source, it.protocol),
+            Kind::Communication(manager) => ("manager", &manager.source, Protocol::Cms),
+            Kind::Batch | Kind::OutputOnly => return Ok(None),
+        };
+        self.referee(problem, role, source, protocol).map(Some)
+    }
+
+    pub(super) fn referee(
+        &self,
+        problem: &Problem,
+        role: &'static str,
+        source: &JurySource,
+        protocol: Protocol,
+    ) -> Result<Referee> {
+        self.builder.hide(&problem.base);
+        // A program named on the command line may lie outside the package.
+        self.builder.hide(&source.path);
+        Ok(Referee {
+            role,
+            program: JuryProgram::read(self, problem, role, source)?.built()?,
+            protocol,
+            limits: problem.settings.jury_limits,
+            resources: open_all(&source.resources)?.into(),
+        })
     }
 }

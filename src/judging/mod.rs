@@ -1,18 +1,22 @@
 //! The one judging path: from a problem and a source to a report.
 
 mod attempt;
+mod dialogue;
+mod file_io;
 mod generate;
 pub mod hashes;
 mod jury;
+mod outputs;
 mod runner;
 mod saved;
 mod schedule;
 mod solutions;
+mod sources;
 mod tally;
 mod validate;
 
 use std::num::NonZero;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use generate::{Maker, TestData};
@@ -22,9 +26,9 @@ pub use schedule::Submission;
 pub use solutions::{Judged, Unrun};
 pub use validate::{Call, Ruling};
 
-use crate::build::{Builder, Source};
+use crate::build::Builder;
 use crate::cache::Cache;
-use crate::check::{Case, Check, Checker};
+use crate::check::{Case, Check, Checker, Referee};
 use crate::error::{Doing, Error, Result};
 use crate::package::{CheckerKind, Problem};
 use crate::progress::Progress;
@@ -42,7 +46,7 @@ pub struct Options {
     /// The default is the strongest that works, and never [`SandboxMode::None`].
     pub sandbox: Option<SandboxMode>,
     /// The default is `JUDGE_CACHE`, or else a folder in the user's cache folder.
-    pub cache: Option<std::path::PathBuf>,
+    pub cache: Option<PathBuf>,
 }
 
 /// Judges sources. It owns the sandbox, the cache and the worker threads; make one and share it.
@@ -61,6 +65,10 @@ pub struct Prepared {
     /// One for each of the problem's tests.
     pub data: Vec<TestData>,
     pub checker: Checker,
+    /// The interactor or the manager.
+    pub referee: Option<Referee>,
+    /// The folder to save the transcripts of dialogues in.
+    pub transcripts: Option<PathBuf>,
 }
 
 impl Judge {
@@ -86,10 +94,10 @@ impl Judge {
         })
     }
 
-    /// Judges the source file at `source`, whose extension tells its language. The problem's tests
-    /// and checker are made first, unless the cache has them.
+    /// Judges the file or folder at `source`, whose extensions tell its language. The problem's
+    /// tests and checker are made first, unless the cache has them.
     pub fn run(&self, problem: &Problem, source: impl AsRef<Path>) -> Result<Report> {
-        let source = Source::read_submission(source.as_ref(), &problem.settings.languages, None)?;
+        let source = problem.read_submission(source.as_ref(), None)?;
         let prepared = self.prepare(problem.clone())?;
         let mut reports = self.judge_all(&[Submission::new(&prepared, source)])?;
         reports
@@ -103,15 +111,21 @@ impl Judge {
             .warnings
             .iter()
             .for_each(|warning| self.progress.warn(warning));
-        let (data, checker) = self
+        let referees = || {
+            self.workers
+                .join(|| self.checker(&problem), || self.partner(&problem))
+        };
+        let (data, (checker, referee)) = self
             .workers
-            .join(|| self.generate(&problem, false), || self.checker(&problem));
-        let (data, checker) = (data?.tests, checker?);
+            .join(|| self.generate(&problem, false), referees);
+        let (data, checker, referee) = (data?.tests, checker?, referee?);
         hashes::require_same(self, &problem, &data)?;
         Ok(Prepared {
             problem,
             data,
             checker,
+            referee,
+            transcripts: None,
         })
     }
 
@@ -120,9 +134,8 @@ impl Judge {
         self.builder.hide(&problem.base);
         Ok(match &problem.checker {
             CheckerKind::BuiltIn(comparison) => Checker::BuiltIn(*comparison),
-            CheckerKind::Program(source, _) => {
-                let program = jury::JuryProgram::read(self, problem, "checker", source)?.built()?;
-                Checker::Testlib(program, problem.settings.jury_limits)
+            CheckerKind::Program(source, protocol) => {
+                Checker::Program(self.referee(problem, "checker", source, *protocol)?)
             }
         })
     }

@@ -19,8 +19,7 @@ impl<'a> Runner<'a> {
     /// Builds `source`. Here a source that does not compile is the caller's fault.
     pub fn new(judge: &'a Judge, prepared: &'a Prepared, source: Source) -> Result<Self> {
         let submission = Submission::new(prepared, source);
-        let limits = prepared.problem.settings.compile_limits;
-        let build = judge.builder.build(&submission.source, limits)?;
+        let build = judge.build_submission(&prepared.problem, &submission.source)?;
         let program = build.program.ok_or_else(|| {
             let (label, log) = (&submission.source.label, build.log);
             Error::usage(format!("{label} does not compile:\n{log}")).help("correct it")

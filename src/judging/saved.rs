@@ -6,9 +6,8 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use crate::cache::{Blob, Cache, Digest};
-use crate::check::Comparison;
 use crate::error::{Error, Result};
-use crate::package::{CheckerKind, Problem};
+use crate::package::Problem;
 use crate::text::{UTF8_BOM, utf16_of};
 use crate::units::Bytes;
 
@@ -28,15 +27,20 @@ impl Data {
         }
     }
 
+    /// A file as it is.
+    pub fn at(path: &Path) -> Self {
+        Data {
+            path: path.to_owned(),
+            digest: None,
+        }
+    }
+
     /// A file of test data, or a clean copy if it has a byte-order mark or CRLF line ends. Those
     /// would fail right programs that read by lines or characters. Where bytes are compared
     /// exactly, and in a binary file, they are data.
     pub fn saved(path: &Path, problem: &Problem, cache: &Cache) -> Result<Self> {
-        let as_it_is = Data {
-            path: path.to_owned(),
-            digest: None,
-        };
-        if matches!(problem.checker, CheckerKind::BuiltIn(Comparison::Exact)) {
+        let as_it_is = Data::at(path);
+        if problem.compares_bytes() {
             return Ok(as_it_is);
         }
         let unreadable = |cause| Error::unreadable(path, cause);

@@ -35,11 +35,8 @@ impl<'a> Submission<'a> {
 
     /// The limits of a test, for this submission's language.
     pub fn limits(&self, test: usize) -> Limits {
-        let limits = self.prepared.problem.tests[test].limits;
-        Limits {
-            time: limits.time.mul_f64(self.source.language.time_multiplier),
-            ..limits
-        }
+        let problem = &self.prepared.problem;
+        problem.limits_for(problem.tests[test].limits, &self.source.language)
     }
 
     fn tests(&self) -> usize {
@@ -172,8 +169,8 @@ impl<'a> Schedule<'a> {
     /// Builds a submission, or else reports why not.
     fn build(&self, index: usize) -> Option<Arc<Open<'a>>> {
         let submission = &self.submissions[index];
-        let limits = submission.prepared.problem.settings.compile_limits;
-        let (verdict, words) = match self.judge.builder.build(&submission.source, limits) {
+        let problem = &submission.prepared.problem;
+        let (verdict, words) = match self.judge.build_submission(problem, &submission.source) {
             Ok(Build {
                 program: Some(program),
                 log,

@@ -29,7 +29,7 @@ impl Judged {
 impl Judge {
     /// Reads one of the jury's solutions. It fails if this host lacks its language.
     pub(crate) fn read_solution(&self, problem: &Problem, source: &JurySource) -> Result<Source> {
-        let source = Source::read_jury(&source.path, &source.base, &problem.settings.languages)?;
+        let source = problem.read_solution(source)?;
         self.builder.key(&source)?;
         Ok(source)
     }

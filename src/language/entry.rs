@@ -30,6 +30,7 @@ entry! {
     extensions: Vec<String>,
     suffix: String,
     classes: bool,
+    together: bool,
     compile: Command,
     retry: Vec<Retry>,
     keep: Vec<String>,

@@ -19,12 +19,31 @@ use crate::units::Bytes;
 /// `[languages]` tables, by id.
 pub type Entries = IndexMap<Spanned<String>, Entry>;
 
-static BUILT_IN: LazyLock<(Entries, Arc<Languages>)> = LazyLock::new(|| {
-    let file = ConfigFile::from_text("table.toml".as_ref(), include_str!("table.toml").to_owned());
+static BUILT_IN: LazyLock<(Entries, Arc<Languages>)> =
+    LazyLock::new(|| table(include_str!("table.toml")));
+static SPECIAL: LazyLock<Arc<Languages>> = LazyLock::new(|| table(include_str!("special.toml")).1);
+
+fn table(text: &str) -> (Entries, Arc<Languages>) {
+    let file = ConfigFile::from_text("table.toml".as_ref(), text.to_owned());
     let entries: Entries = file.parse().expect("the built-in table parses");
     let languages = Languages::resolve(&entries, &file).expect("the built-in table is complete");
     (entries, Arc::new(languages))
-});
+}
+
+/// The entries of `special.toml`, in its order.
+#[derive(Clone, Copy)]
+pub enum Special {
+    RunScript,
+    BuildScript,
+    Executable,
+    Outputs,
+}
+
+impl Special {
+    pub fn language(self) -> Arc<Language> {
+        Arc::clone(&SPECIAL.0[self as usize])
+    }
+}
 
 /// How to build and run sources of one kind. `docs/languages.md` describes each field.
 #[derive(Debug)]
@@ -33,7 +52,11 @@ pub struct Language {
     pub name: String,
     pub extensions: Vec<String>,
     pub suffix: String,
+    /// The extensions of all languages with its suffix, such as `cc` for every C++.
+    kin: Vec<String>,
     pub classes: bool,
+    /// Whether `{source}` in `compile` is all the sources of a program, not only the first.
+    pub together: bool,
     pub compile: Option<Vec<String>>,
     pub retry: Vec<Retry>,
     pub keep: Vec<String>,
@@ -141,10 +164,23 @@ impl Languages {
             let known = || complete.keys().copied();
             let language =
                 Language::new(id, entry.clone(), file, || suggest(id.get_ref(), known()))?;
-            languages.push(Arc::new(language));
+            languages.push(language);
             complete.insert(id.get_ref(), entry);
         }
-        Ok(Languages(languages))
+        let mut kin: IndexMap<String, Vec<String>> = IndexMap::new();
+        for language in &languages {
+            let extensions = language.extensions.iter().chain([&language.suffix]);
+            kin.entry(language.suffix.clone())
+                .or_default()
+                .extend(extensions.cloned());
+        }
+        let with_kin = |language: Language| {
+            Arc::new(Language {
+                kin: kin[&language.suffix].clone(),
+                ..language
+            })
+        };
+        Ok(Languages(languages.into_iter().map(with_kin).collect()))
     }
 }
 
@@ -153,6 +189,27 @@ fn plain(extension: &str) -> String {
 }
 
 impl Language {
+    /// Whether `name` is its id, or an extension of its files.
+    pub fn answers_to(&self, name: &str) -> bool {
+        self.id.eq_ignore_ascii_case(name) || self.kin.contains(&plain(name))
+    }
+
+    /// Whether the file of this name is one of its sources. GCC takes `.C` for C++.
+    pub fn owns(&self, name: &str) -> bool {
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        self.kin.contains(&plain(extension)) || extension == "C" && self.suffix == "cpp"
+    }
+
+    /// Whether it stands for the outputs of an output-only task, which are nothing to run.
+    pub fn is_outputs(&self) -> bool {
+        std::ptr::eq(self, &*Special::Outputs.language())
+    }
+
+    /// Whether a program is its sources, which find each other as it runs.
+    pub fn is_interpreted(&self) -> bool {
+        self.run.iter().any(|word| word.contains("{source}"))
+    }
+
     fn new(
         id: &Spanned<String>,
         entry: Entry,
@@ -186,6 +243,8 @@ impl Language {
                 .collect(),
             suffix: entry.suffix.unwrap_or_else(|| id.clone()),
             classes: entry.classes.unwrap_or(false),
+            kin: Vec::new(),
+            together: entry.together.unwrap_or(false),
             compile,
             retry: entry.retry.unwrap_or_default(),
             keep: entry.keep.unwrap_or_else(|| vec!["*".to_owned()]),

@@ -64,7 +64,7 @@ pub struct Test {
     /// Samples are public, and are never skipped.
     pub sample: bool,
     pub input: Input,
-    /// With none, the reference solution makes it; in a dialogue, it is then empty.
+    /// With none, the reference solution makes it, if it can: see [`Problem::makes_answers`].
     pub answer: Option<PathBuf>,
     pub limits: Limits,
     pub extras: Extras,
@@ -114,6 +114,24 @@ impl Problem {
     /// The points for a perfect submission.
     pub fn max_score(&self) -> Score {
         self.scheme.max_score()
+    }
+
+    /// Whether an answer can be made by running a solution: its output, or what an interactor
+    /// writes for the checker. Otherwise a test without an answer has an empty one.
+    pub(crate) fn makes_answers(&self) -> bool {
+        match &self.task.kind {
+            _ if self.task.passes.is_some() => false,
+            Kind::Interactive(interactor) => {
+                interactor.then_checker && self.jury.reference.is_some()
+            }
+            Kind::Communication(_) => false,
+            Kind::Batch | Kind::OutputOnly => true,
+        }
+    }
+
+    /// Whether line ends and byte-order marks are data.
+    pub(crate) fn compares_bytes(&self) -> bool {
+        matches!(self.checker, CheckerKind::BuiltIn(Comparison::Exact))
     }
 
     /// Whether a submission talks to a jury program, and so has no output of its own to check.

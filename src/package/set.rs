@@ -30,6 +30,8 @@ pub struct Settings {
     pub compile_limits: Limits,
     /// For checkers, validators, generators, and the reference as it makes answers.
     pub jury_limits: Limits,
+    /// For jury programs whose package has no `testlib.h`.
+    pub testlib: Option<PathBuf>,
 }
 
 impl Default for Settings {
@@ -42,6 +44,7 @@ impl Default for Settings {
                 output: Bytes::mib(64),
             },
             compile_limits: COMPILE_LIMITS,
+            testlib: None,
             jury_limits: Limits {
                 time: Duration::from_secs(10),
                 memory: Bytes::mib(1536),
@@ -57,6 +60,7 @@ struct Manifest {
     #[serde(rename = "format")]
     _format: Option<u32>,
     problems: Option<Vec<Spanned<String>>>,
+    testlib: Option<String>,
     #[serde(default)]
     limits: LimitsTable,
     #[serde(default)]
@@ -124,6 +128,9 @@ impl ProblemSet {
             limits: manifest.limits.over(defaults.limits),
             compile_limits: manifest.compile_limits.over(defaults.compile_limits),
             jury_limits: manifest.jury_limits.over(defaults.jury_limits),
+            testlib: manifest
+                .testlib
+                .map(|path| root.join(path.replace('\\', "/"))),
         };
         let problems = match manifest.problems {
             Some(entries) => listed(&entries, root, &file)?,

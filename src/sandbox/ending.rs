@@ -15,6 +15,17 @@ pub struct Usage {
     pub memory: Bytes,
 }
 
+impl Usage {
+    /// The greater of each figure.
+    pub fn max(self, other: Usage) -> Usage {
+        Usage {
+            cpu: self.cpu.max(other.cpu),
+            wall: self.wall.max(other.wall),
+            memory: self.memory.max(other.memory),
+        }
+    }
+}
+
 /// How a run ended. It has no idea of a right answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -43,6 +54,8 @@ pub enum Stop {
     Wall,
     Tasks,
     Entries,
+    /// The judge has no more use for it.
+    Needless,
 }
 
 /// All that a helper knows about a finished run.

@@ -60,6 +60,7 @@ pub enum Role {
 }
 
 /// One run of one program, in a fresh work folder.
+#[derive(Clone)]
 pub struct Job<'a> {
     /// The program's path and its arguments. [`PROGRAM`] is replaced in each.
     pub argv: Vec<String>,
@@ -70,7 +71,7 @@ pub struct Job<'a> {
     pub role: Role,
     /// The program reads a sealed copy of this, or else an empty input.
     pub stdin: Option<&'a File>,
-    /// Copied into the work folder under these relative names.
+    /// Copied into the work folder under these relative names. One that ends in `/` is a folder.
     pub files: Vec<(String, &'a File)>,
     /// Names, or patterns with `*`, of the regular files to bring back from the work folder.
     pub collect: Vec<String>,
@@ -93,6 +94,24 @@ impl<'a> Job<'a> {
             out_of_memory: None,
         }
     }
+}
+
+/// A running program at one moment.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Probe {
+    pub activity: Activity,
+    pub cpu: Duration,
+    pub waited_for_a_core: Duration,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Activity {
+    /// It can go on by itself.
+    Busy,
+    /// It waits for input.
+    Reading,
+    /// It waits for room in a pipe.
+    Writing,
 }
 
 /// What came of a [`Job`].

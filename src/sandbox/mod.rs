@@ -18,6 +18,7 @@
 //! When the socket closes, for whatever reason, the helper ends its run and exits. The keeper,
 //! which does nothing but wait for that, then removes what is left.
 
+mod channel;
 mod ending;
 mod helper;
 mod job;
@@ -27,15 +28,17 @@ mod view;
 mod wire;
 
 use std::fmt;
+use std::os::fd::BorrowedFd;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use serde::{Deserialize, Serialize};
 
-pub use ending::{Ending, Usage};
-pub use job::{Job, Limits, Outcome, PROGRAM, Role};
+pub use channel::Channel;
+pub use ending::{Ending, Stop, Usage};
+pub use job::{Activity, Job, Limits, Outcome, PROGRAM, Probe, Role};
 pub use memfile::{memory_file, read_start, reader};
-pub use pool::shut_down_all;
+pub use pool::{Running, shut_down_all};
 pub use view::View;
 
 use crate::error::{Error, Result};
@@ -145,7 +148,14 @@ impl Sandbox {
 impl Turn<'_> {
     /// Runs one program to its end.
     pub fn run(&self, job: &Job) -> Result<Outcome> {
-        self.sandbox.pool()?.start(job)?.finish()
+        self.start(job, &[])?.finish()
+    }
+
+    /// Starts a program with each of `pipes` as the descriptor of that number; 0 and 1 replace the
+    /// job's streams. A program with pipes also waits for others, so the caller has to keep its
+    /// wall time: the sandbox stops it only far beyond the limit.
+    pub fn start<'a>(&'a self, job: &'a Job, pipes: &[(i32, BorrowedFd)]) -> Result<Running<'a>> {
+        self.sandbox.pool()?.start(job, pipes)
     }
 
     /// Whether any other turn has overlapped this one so far.

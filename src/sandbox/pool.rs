@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::net::Shutdown;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::process::{Child, Stdio};
 use std::sync::{Arc, Mutex, Weak};
@@ -11,8 +11,8 @@ use std::time::Duration;
 
 use rustix::process::{Resource, getrlimit, setrlimit};
 
-use super::wire::{self, Answer, Reply, Request};
-use super::{Job, Outcome, SandboxMode, View, ending, helper, memfile};
+use super::wire::{self, Answer, News, Order, Reply, Request};
+use super::{Job, Outcome, Probe, SandboxMode, Stop, View, ending, helper, memfile};
 use crate::error::{Doing, Error, Result};
 use crate::sync::lock;
 
@@ -43,6 +43,8 @@ pub struct Running<'a> {
     helper: Arc<Helper>,
     job: &'a Job<'a>,
     stdout: File,
+    /// The reply, if it came in the place of a probe.
+    reply: Option<(Reply, Vec<OwnedFd>)>,
 }
 
 impl Pool {
@@ -60,7 +62,7 @@ impl Pool {
         self.mode
     }
 
-    pub fn start<'a>(&'a self, job: &'a Job) -> Result<Running<'a>> {
+    pub fn start<'a>(&'a self, job: &'a Job, pipes: &[(i32, BorrowedFd)]) -> Result<Running<'a>> {
         let stdin = memfile::sealed_copy(job.stdin).doing("copy the input")?;
         let stdout = memfile::empty().doing("make room for the output")?;
         let request = Request {
@@ -69,22 +71,25 @@ impl Pool {
             view: job.view.clone(),
             limits: job.limits,
             role: job.role,
+            pipes: pipes.iter().map(|(number, _)| *number).collect(),
             files: job.files.iter().map(|(name, _)| name.clone()).collect(),
             collect: job.collect.clone(),
         };
         let mut fds = vec![stdin.as_fd(), stdout.as_fd()];
+        fds.extend(pipes.iter().map(|(_, pipe)| pipe.as_fd()));
         fds.extend(job.files.iter().map(|(_, file)| file.as_fd()));
         let helper = self.take(job.view)?;
         let timeout = job.limits.wall_at_most() + PATIENCE;
         let socket = &helper.socket;
         (socket.set_read_timeout(Some(timeout)))
-            .and_then(|()| wire::send(socket, &request, &fds))
+            .and_then(|()| wire::send(socket, &Order::Run(Box::new(request)), &fds))
             .map_err(lost)?;
         Ok(Running {
             pool: self,
             helper,
             job,
             stdout,
+            reply: None,
         })
     }
 
@@ -110,10 +115,40 @@ impl Drop for Pool {
 }
 
 impl Running<'_> {
+    /// What becomes readable when the program ends.
+    pub fn end(&self) -> BorrowedFd<'_> {
+        self.helper.socket.as_fd()
+    }
+
+    /// What the program is doing. If it has ended there is none, and only `finish` is left to call.
+    pub fn probe(&mut self) -> Result<Option<Probe>> {
+        wire::send(&self.helper.socket, &Order::Probe, &[]).map_err(lost)?;
+        self.receive()
+    }
+
+    /// Ends the program, unless it has ended.
+    pub fn stop(self, why: Stop) -> Result<Outcome> {
+        wire::send(&self.helper.socket, &Order::Stop(why), &[]).map_err(lost)?;
+        self.finish()
+    }
+
+    fn receive(&mut self) -> Result<Option<Probe>> {
+        let (news, fds): (Answer<News>, _) = wire::receive(&self.helper.socket).map_err(lost)?;
+        match news.map_err(|cause| Error::judge(format!("the sandbox failed: {cause}")))? {
+            News::Probed(probe) => return Ok(Some(probe)),
+            News::Ended(reply) => self.reply = Some((reply, fds)),
+        }
+        Ok(None)
+    }
+
     /// Waits for the end of the program and of all that it started.
-    pub fn finish(self) -> Result<Outcome> {
-        let (reply, fds): (Answer<Reply>, _) = wire::receive(&self.helper.socket).map_err(lost)?;
-        let reply = reply.map_err(|cause| Error::judge(format!("the sandbox failed: {cause}")))?;
+    pub fn finish(mut self) -> Result<Outcome> {
+        let (reply, fds) = loop {
+            match self.reply.take() {
+                Some(reply) => break reply,
+                None => self.receive()?,
+            };
+        };
         lock(&self.pool.idle).push((self.helper, Some(self.job.view.clone())));
         let said =
             |words: &regex_lite::Regex| words.is_match(&String::from_utf8_lossy(&reply.stderr));

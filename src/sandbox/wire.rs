@@ -13,13 +13,29 @@ use rustix::net::{
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::ending::Evidence;
-use super::{Limits, Role, View};
+use super::ending::{Evidence, Stop};
+use super::{Limits, Probe, Role, View};
 
 /// The kernel passes at most 253 descriptors with one message.
 const BATCH: usize = 250;
 
-/// A run to do. Its descriptors are standard input, standard output, and one for each of `files`.
+/// What the judge sends. A helper whose program has ended ignores all but `Run`.
+#[derive(Serialize, Deserialize)]
+pub enum Order {
+    Run(Box<Request>),
+    Probe,
+    Stop(Stop),
+}
+
+/// What a helper answers: a probe if it was asked for one in time, and at last the reply.
+#[derive(Serialize, Deserialize)]
+pub enum News {
+    Probed(Probe),
+    Ended(Reply),
+}
+
+/// A run to do. Its descriptors are standard input, standard output, one for each of `pipes`, and
+/// one for each of `files`.
 #[derive(Serialize, Deserialize)]
 pub struct Request {
     pub argv: Vec<String>,
@@ -27,6 +43,8 @@ pub struct Request {
     pub view: View,
     pub limits: Limits,
     pub role: Role,
+    /// The descriptor that each pipe is to be in the program.
+    pub pipes: Vec<i32>,
     pub files: Vec<String>,
     pub collect: Vec<String>,
 }
@@ -40,7 +58,7 @@ pub struct Reply {
     pub listing: Vec<String>,
 }
 
-/// What a helper sends: once with `()` when it is ready, then once for each request.
+/// What a helper sends: once with `()` when it is ready, then [`News`] of each request.
 pub type Answer<T> = Result<T, String>;
 
 /// Sends the two lengths, the message, and then one byte for each batch of descriptors.

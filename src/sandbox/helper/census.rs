@@ -10,8 +10,10 @@ use std::time::Duration;
 
 use libc::pid_t;
 
+use super::policy;
 use super::sys::{self, Reaped};
 use crate::error::{Doing, Result};
+use crate::sandbox::Activity;
 
 pub struct Process {
     pub pid: pid_t,
@@ -103,6 +105,41 @@ impl Census {
                 .filter_map(|stat| stat.split(' ').nth(1)?.parse::<u64>().ok())
         });
         Duration::from_nanos(waits.sum())
+    }
+
+    /// A run waits for a pipe if all its threads sleep, and one of them in a call that reads or
+    /// writes.
+    pub fn activity(&self) -> Activity {
+        let of_threads = |name| {
+            self.0
+                .iter()
+                .flat_map(move |process| process.thread_files(name))
+        };
+        let sleeps = |stat: String| {
+            let state = stat.rsplit(')').next().unwrap_or("").trim_start();
+            state.starts_with(['S', 'Z'])
+        };
+        if !of_threads("stat").all(sleeps) {
+            return Activity::Busy;
+        }
+        let calls: Vec<String> = of_threads("syscall").collect();
+        let is_in = |kind: &[libc::c_long]| {
+            let numbers = calls
+                .iter()
+                .filter_map(|call| call.split(' ').next()?.parse().ok());
+            numbers.into_iter().any(|number| kind.contains(&number))
+        };
+        // Some hosts let nobody see another process's calls.
+        let are_hidden = !calls.is_empty() && calls.iter().all(String::is_empty);
+        if calls.iter().any(|call| call.starts_with("running")) {
+            Activity::Busy
+        } else if is_in(policy::WRITES) {
+            Activity::Writing
+        } else if is_in(policy::READS) || are_hidden {
+            Activity::Reading
+        } else {
+            Activity::Busy
+        }
     }
 
     /// Resident bytes, without shared memory: the guard and the work folder account for that.

@@ -78,11 +78,15 @@ impl Folder {
         {
             return Err(io::Error::other("its name leads out of the work folder"));
         }
-        let parents: Vec<_> = path.ancestors().skip(1).collect();
+        let is_folder = name.ends_with('/');
+        let parents: Vec<_> = path.ancestors().skip(usize::from(!is_folder)).collect();
         for parent in parents.into_iter().rev().skip(1) {
             if fs::mkdirat(&self.fd, parent, Mode::from_raw_mode(0o755)).is_ok() {
                 self.hand_over(fs::openat(&self.fd, parent, FOLDER, Mode::empty())?.as_fd())?;
             }
+        }
+        if is_folder {
+            return Ok(());
         }
         let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
         let copy = File::from(fs::openat(

@@ -27,7 +27,7 @@ use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use super::SandboxMode;
-use super::wire::{self, Answer, Request};
+use super::wire::{self, Answer, News, Order};
 use crate::error::{Doing, Result};
 use run::Runner;
 
@@ -77,10 +77,12 @@ extern "C" fn take_over() {
 fn serve(socket: &UnixStream, mut runner: Runner) -> Result<()> {
     wire::send(socket, &Answer::Ok(()), &[]).doing("greet the judge")?;
     loop {
-        let (request, fds): (Request, _) = wire::receive(socket).doing("read a request")?;
-        let (reply, files) = runner.run(&request, fds, socket.as_fd())?;
+        let (Order::Run(request), fds) = wire::receive(socket).doing("read a request")? else {
+            continue;
+        };
+        let (reply, files) = runner.run(&request, fds, socket)?;
         let fds: Vec<_> = files.iter().map(AsFd::as_fd).collect();
-        wire::send(socket, &Answer::Ok(reply), &fds).doing("reply")?;
+        wire::send(socket, &Answer::Ok(News::Ended(reply)), &fds).doing("reply")?;
         runner.tidy()?;
     }
 }

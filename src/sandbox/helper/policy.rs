@@ -100,6 +100,15 @@ const NEEDLESS: &[c_long] = calls![SYS_fsync SYS_fdatasync SYS_sync SYS_syncfs; 
 /// Calls that start a process or a thread.
 pub const FORKS: &[c_long] = calls![SYS_clone; SYS_fork SYS_vfork];
 
+/// Calls in which a program waits for input.
+pub const READS: &[c_long] = calls![
+    SYS_read SYS_readv SYS_ppoll SYS_pselect6 SYS_epoll_pwait SYS_epoll_pwait2
+    ; SYS_poll SYS_select SYS_epoll_wait
+];
+
+/// Calls in which a program waits for room in a pipe.
+pub const WRITES: &[c_long] = calls![SYS_write SYS_writev];
+
 /// Calls that send a signal to the process or thread in their first argument.
 pub const SIGNALS: &[c_long] =
     calls![SYS_kill SYS_tkill SYS_tgkill SYS_rt_sigqueueinfo SYS_rt_tgsigqueueinfo];

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::FileExt;
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -85,12 +86,13 @@ impl Runner {
         &mut self,
         request: &Request,
         fds: Vec<OwnedFd>,
-        judge: BorrowedFd,
+        judge: &UnixStream,
     ) -> Result<(Reply, Vec<File>)> {
         let files: Vec<File> = fds.into_iter().map(File::from).collect();
-        let [stdin, stdout, given @ ..] = files.as_slice() else {
+        let [stdin, stdout, others @ ..] = files.as_slice() else {
             return Err(Error::judge("a request came without its streams"));
         };
+        let (pipes, given) = others.split_at(request.pipes.len());
         let stage = self.stage_for(request, given)?;
         let collect: Vec<_> = request.collect.iter().map(|p| WildMatch::new(p)).collect();
         let scene = Scene {
@@ -109,7 +111,8 @@ impl Runner {
             Role::Compiler => stderr.writer(),
         };
         let started = Instant::now();
-        let leader = self.start(request, &stage, [stdin.as_fd(), printed, stderr.writer()])?;
+        let streams = [stdin.as_fd(), printed, stderr.writer()];
+        let leader = self.start(request, &stage, streams, pipes)?;
         let mut evidence = Watch::new(scene, &mut stderr, leader, started).finish()?;
         if evidence.status == Status::Signal(libc::SIGSEGV) {
             evidence.refused_allocation = evidence
@@ -201,6 +204,7 @@ impl Runner {
         request: &Request,
         stage: &Stage,
         streams: [BorrowedFd; 3],
+        pipes: &[File],
     ) -> Result<libc::pid_t> {
         let (work, program) = (stage.work.display(), stage.program.to_string_lossy());
         let mut env = request.env.clone();
@@ -216,6 +220,10 @@ impl Runner {
             .as_ref()
             .map(|rules| rules.ruleset(stage.folder.fd()))
             .transpose()?;
+        let above_all = request.pipes.iter().max().map_or(0, |last| last + 3);
+        let pipes = (request.pipes.iter().zip(pipes))
+            .map(|(&number, pipe)| Ok((number, rustix::io::fcntl_dupfd_cloexec(pipe, above_all)?)))
+            .collect::<std::io::Result<_>>();
         let isolated = self.mode == SandboxMode::Namespaces;
         spawn(&Plan {
             argv: request
@@ -225,6 +233,7 @@ impl Runner {
                 .collect(),
             env,
             streams,
+            pipes: pipes.doing("pass the pipes")?,
             root: isolated.then_some(root::STAGE),
             work: stage.folder.fd(),
             ruleset: ruleset.as_ref().map(AsFd::as_fd),

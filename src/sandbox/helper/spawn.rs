@@ -6,7 +6,7 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::io;
 use std::mem::MaybeUninit;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
@@ -24,6 +24,8 @@ pub struct Plan<'a> {
     pub env: Vec<String>,
     /// Standard input, output and error. None of them is itself descriptor 0, 1 or 2.
     pub streams: [BorrowedFd<'a>; 3],
+    /// Each with the number that it is to have, which none of them has now.
+    pub pipes: Vec<(c_int, OwnedFd)>,
     pub root: Option<&'a str>,
     pub work: BorrowedFd<'a>,
     pub ruleset: Option<BorrowedFd<'a>>,
@@ -179,6 +181,11 @@ impl Child<'_> {
             sys::with_pass(libc::SYS_prctl, die_with_helper)?;
         }
         self.step = "execute";
+        // Last, since the numbers may be those of descriptors used above.
+        for (number, pipe) in &self.plan.pipes {
+            // SAFETY: as for the streams.
+            sys::check(unsafe { libc::dup2(pipe.as_raw_fd(), *number) })?;
+        }
         // SAFETY: both lists are of C strings that `spawn` keeps alive, and end with a null.
         sys::check(unsafe { libc::execve(self.argv[0], self.argv.as_ptr(), self.env.as_ptr()) })
             .map(drop)

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use libc::pid_t;
@@ -15,10 +16,10 @@ use super::guard::{self, Guard};
 use super::stderr::Stderr;
 use super::sys::{self, Reaped};
 use crate::error::{Doing, Error, Result};
-use crate::sandbox::Role;
 use crate::sandbox::ending::{Evidence, Status, Stop, Usage};
 use crate::sandbox::job::{MAX_ENTRIES, MAX_TASKS};
-use crate::sandbox::wire::Request;
+use crate::sandbox::wire::{self, Answer, News, Order, Request};
+use crate::sandbox::{Probe, Role};
 use crate::units::Bytes;
 
 const SAMPLE_EVERY: Duration = Duration::from_millis(10);
@@ -31,7 +32,7 @@ const NAP: Duration = Duration::from_millis(1);
 /// What a run is watched through.
 pub struct Scene<'a> {
     pub request: &'a Request,
-    pub judge: BorrowedFd<'a>,
+    pub judge: &'a UnixStream,
     pub listener: Option<BorrowedFd<'a>>,
     pub stdin: &'a File,
     pub stdout: &'a File,
@@ -109,16 +110,16 @@ impl<'a> Watch<'a> {
             };
             let sources = [
                 Some(exit.as_fd()),
-                Some(self.scene.judge),
+                Some(self.scene.judge.as_fd()),
                 self.scene.listener,
                 (!napping).then(|| self.stderr.reader()),
             ];
-            let [exited, hung_up, called, wrote] = wait_for(sources, until - now)?;
+            let [exited, ordered, called, wrote] = wait_for(sources, until - now)?;
             if exited {
                 break;
             }
-            if hung_up {
-                return Err(Error::judge("the judge hung up"));
+            if ordered {
+                self.obey()?;
             }
             if let Some(listener) = self.scene.listener.filter(|_| called) {
                 self.guard.answer(listener);
@@ -129,6 +130,27 @@ impl<'a> Watch<'a> {
             if Instant::now() >= next_sample {
                 self.sample();
                 next_sample = Instant::now() + SAMPLE_EVERY;
+            }
+        }
+        Ok(())
+    }
+
+    fn obey(&mut self) -> Result<()> {
+        let judge = self.scene.judge;
+        match wire::receive(judge)
+            .map_err(|_| Error::judge("the judge hung up"))?
+            .0
+        {
+            Order::Run(_) => return Err(Error::judge("a request came during a run")),
+            Order::Stop(why) => self.stop = Some(why),
+            Order::Probe => {
+                let census = Census::take();
+                let probe = Probe {
+                    activity: census.activity(),
+                    cpu: self.reaped_cpu + census.cpu(),
+                    waited_for_a_core: census.waited_for_a_core(),
+                };
+                wire::send(judge, &Answer::Ok(News::Probed(probe)), &[]).doing("reply")?;
             }
         }
         Ok(())
@@ -154,10 +176,8 @@ impl<'a> Watch<'a> {
             || self.output > limits.output.0
         {
             self.stop = Some(Stop::Figures);
-        } else if wall
-            > limits
-                .wall_at_most()
-                .min(limits.wall() + self.waited_for_a_core)
+        } else if wall > limits.wall_at_most()
+            || self.scene.request.pipes.is_empty() && wall > limits.wall() + self.waited_for_a_core
         {
             self.stop = Some(Stop::Wall);
         } else if census.tasks() > 2 * MAX_TASKS {

@@ -1,0 +1,123 @@
+//! Reads the opinions of CMS, Lemon, HUSTOJ, QDUOJ and SYZOJ checkers, and numbers in general.
+//!
+//! Here and for the other protocols, the message of a failure completes "the checker ...".
+
+use std::fs::File;
+
+use super::{Check, Terms};
+use crate::error::Result;
+use crate::sandbox::{Outcome, read_start};
+use crate::score::Score;
+use crate::text::{cut, decode, first_lines, one_line};
+
+pub const MESSAGE_LINES: usize = 8;
+
+pub fn cms(code: i32, outcome: &Outcome) -> Result<Check> {
+    if code != 0 {
+        return Ok(failure(outcome));
+    }
+    let words = first_lines(&outcome.stderr, MESSAGE_LINES);
+    let message = match words.lines().next().unwrap_or_default().trim() {
+        "translate:success" => "the output is correct",
+        "translate:partial" => "the output is partially correct",
+        "translate:wrong" => "the output is not correct",
+        own => own,
+    };
+    Ok(share(&first_word(&outcome.stdout)?, &Score::one(), message))
+}
+
+pub fn lemon(code: i32, outcome: &Outcome, terms: &Terms) -> Result<Check> {
+    if code != 0 {
+        return Ok(failure(outcome));
+    }
+    let Some(word) = outcome.file("score").map(first_word).transpose()? else {
+        return Ok(Check::failed("wrote no score file"));
+    };
+    let worth = Score::whole(lemon_worth(terms));
+    let message = outcome
+        .file("message")
+        .map(message)
+        .transpose()?
+        .unwrap_or_default();
+    Ok(
+        match Score::parse(&word).filter(|points| !points.is_negative()) {
+            Some(points) => Check::credit(whole_points(points.to_f64(), &worth), message),
+            None => share(&word, &worth, ""),
+        },
+    )
+}
+
+/// Lemon checkers are told whole points, and could say nothing with none.
+pub fn lemon_worth(terms: &Terms) -> usize {
+    let worth = terms
+        .worth
+        .as_ref()
+        .map(|worth| worth.to_f64().round() as usize);
+    worth.filter(|&worth| worth > 0).unwrap_or(100)
+}
+
+pub fn exit_code(code: i32, outcome: &Outcome) -> Result<Check> {
+    let words = [
+        message(&outcome.stdout)?,
+        first_lines(&outcome.stderr, MESSAGE_LINES),
+    ];
+    let words = words.into_iter().find(|words| !words.is_empty());
+    Ok(match code {
+        0 => Check::credit(Score::one(), words.unwrap_or_default()),
+        _ => Check::wrong(words.unwrap_or_else(|| no_reason(code))),
+    })
+}
+
+pub fn syzoj(code: i32, outcome: &Outcome, terms: &Terms) -> Result<Check> {
+    if code != 0 {
+        return Ok(failure(outcome));
+    }
+    let message = first_lines(&outcome.stderr, MESSAGE_LINES);
+    let check = share(&first_word(&outcome.stdout)?, &Score::whole(100), &message);
+    Ok(check.rounded(terms, |fraction, worth| (fraction * worth).to_f64()))
+}
+
+/// The credit for `number` out of `full`.
+pub fn share(number: &str, full: &Score, message: &str) -> Check {
+    match Score::parse(number).filter(|score| !score.is_negative() && score <= full) {
+        Some(_) if full.is_zero() => Check::credit(Score::one(), message.trim()),
+        Some(score) => Check::credit(&score / full, message.trim()),
+        None if number.is_empty() => Check::failed("gave no score"),
+        None => Check::failed(format!(
+            "gave the score `{number}`, which is not from 0 to {full}"
+        )),
+    }
+}
+
+/// The share of `worth` that `points` are, rounded down to whole ones.
+pub fn whole_points(points: f64, worth: &Score) -> Score {
+    (&Score::whole(points as usize) / worth).min(Score::one())
+}
+
+pub fn no_reason(code: i32) -> String {
+    format!("no reason was given (exit code {code})")
+}
+
+pub fn first_word(file: &File) -> Result<String> {
+    let text = decode(&read_start(file, 4096)?);
+    Ok(cut(
+        &one_line(text.split_whitespace().next().unwrap_or_default()),
+        400,
+    ))
+}
+
+/// The start of a file of words for people. Checkers from Windows write theirs in a code page.
+pub fn message(file: &File) -> Result<String> {
+    let bytes = read_start(file, 4096)?;
+    let is_utf8 = std::str::from_utf8(&bytes)
+        .err()
+        .is_none_or(|flaw| flaw.error_len().is_none());
+    Ok(match is_utf8 {
+        true => first_lines(&bytes, MESSAGE_LINES),
+        false => first_lines(decode(&bytes).as_bytes(), MESSAGE_LINES),
+    })
+}
+
+fn failure(outcome: &Outcome) -> Check {
+    Check::failed(format!("failed: {}", outcome.cause_with_stderr()))
+}
