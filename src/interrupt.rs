@@ -43,8 +43,10 @@ pub fn hold() -> RwLockReadGuard<'static, ()> {
 
 /// From now on SIGINT, SIGTERM and SIGHUP run `clean_up` before they end the process.
 pub fn on_signal(clean_up: fn()) -> Result<()> {
-    let mut signals =
-        signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]).doing("handle signals")?;
+    let wanted = [SIGINT, SIGTERM]
+        .into_iter()
+        .chain((!is_under_nohup()).then_some(SIGHUP));
+    let mut signals = signal_hook::iterator::Signals::new(wanted).doing("handle signals")?;
     let wait = move || {
         if let Some(signal) = signals.forever().next() {
             let _no_more_holds = HOLDS.write();
@@ -58,4 +60,11 @@ pub fn on_signal(clean_up: fn()) -> Result<()> {
     };
     let thread = std::thread::Builder::new().spawn(wait);
     thread.map(drop).doing("start a thread")
+}
+
+fn is_under_nohup() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    let ignored = ignored.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
+    ignored.is_some_and(|mask| mask >> (SIGHUP - 1) & 1 == 1)
 }

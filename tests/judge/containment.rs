@@ -147,16 +147,9 @@ fn it_gets_no_descriptor_of_the_judge_and_cannot_alter_its_input() {
             desk.write(&format!("p/{name}.in"), act)
                 .write(&format!("p/{name}.ans"), "held");
         }
-        let judge = desk.command("run p hostile.c");
-        let mut with_a_descriptor = seat.command("sh");
-        with_a_descriptor
-            .args(["-c", "exec 7<p/1.ans; exec \"$@\"", "sh"])
-            .arg(judge.get_program())
-            .args(judge.get_args());
-        with_a_descriptor
-            .current_dir(desk.path(""))
-            .env("JUDGE_CACHE", desk.path("cache"));
-        Said::by(&mut with_a_descriptor).expect(0, &["100/100"]);
+        let with_a_descriptor = ["sh", "-c", "exec 7<p/1.ans; exec \"$@\"", "sh"];
+        Said::by(&mut desk.command_under(&with_a_descriptor, "run p hostile.c"))
+            .expect(0, &["100/100"]);
         assert_eq!(desk.read("p/2.in"), "alter-input");
     }
 }
@@ -251,10 +244,7 @@ fn a_compiler_is_held_to_limits() {
     desk.sum_tests("p", 1)
         .write("slow.cpp", templates)
         .write("loud.c", errors);
-    desk.write(
-        "zero.c",
-        "asm(\".incbin \\\"/dev/null\\\"\\n.fill 400000000, 1, 1\"); int main() {}",
-    );
+    desk.write("zero.c", "#include \"/dev/zero\"");
     desk.write("zero.rs", "fn main() { include_bytes!(\"/dev/zero\"); }");
     desk.write(
         "judge.toml",
@@ -265,8 +255,18 @@ fn a_compiler_is_held_to_limits() {
     expect_verdict(&loud, "CE", &["output limit", "much to say", "cut"]);
     assert!(loud["compile_log"].as_str().unwrap().len() < 32 << 10);
     desk.write("judge.toml", "[compile_limits]\nmemory = '200MiB'");
-    expect_verdict(&desk.run("p zero.c"), "CE", &["memory limit"]);
-    expect_verdict(&desk.run("p zero.rs"), "CE", &["memory limit"]);
+    for source in ["zero.c", "zero.rs"] {
+        // These would read without end if the sandbox let them.
+        let mut bounded = desk.command_under(
+            &["prlimit", "--data=2000000000"],
+            &format!("run p {source} --json"),
+        );
+        expect_verdict(
+            &Said::by(&mut bounded).submission(),
+            "CE",
+            &["memory limit"],
+        );
+    }
 }
 
 #[test]
@@ -319,13 +319,7 @@ fn judge_without(desk: &Desk, calls: &str) -> Said {
         .current_dir(desk.path(""))
         .status();
     assert!(compiler.unwrap().success());
-    let mut command = Command::new(desk.path("without"));
-    command.args([calls, env!("CARGO_BIN_EXE_judge"), "run", "p", "a.c"]);
-    Said::by(
-        command
-            .current_dir(desk.path(""))
-            .env("JUDGE_CACHE", desk.path("cache")),
-    )
+    Said::by(&mut desk.command_under(&["./without", calls], "run p a.c"))
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use crate::support::{Desk, Seat, expect_verdict, program, wait_until};
+use crate::support::{Desk, Said, Seat, expect_verdict, program, wait_until};
 
 /// A number for `greedy.c` to name its left-over process by.
 fn unique() -> u32 {
@@ -82,4 +82,21 @@ fn nothing_outlives_the_judge() {
             assert!(is_clean(), "{seat:?}, {signal:?}");
         }
     }
+}
+
+#[test]
+fn under_nohup_a_hang_up_changes_nothing() {
+    let (desk, number) = (Desk::new(), unique());
+    desk.write("greedy.c", program("greedy.c"));
+    desk.write("p/1.in", format!("linger {number}"))
+        .write("p/1.ans", "done");
+    let mut command = desk.command_under(&["nohup"], "run p greedy.c");
+    let judge = command
+        .process_group(0)
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    wait_until("the program runs", || is_running(number));
+    kill_process_group(Pid::from_child(&judge), Signal::HUP).unwrap();
+    Said::from(judge.wait_with_output().unwrap()).expect(1, &["wall time"]);
 }

@@ -100,6 +100,23 @@ impl Desk {
         command
     }
 
+    /// [`Desk::command`], run by another program: `wrapper` is followed by the judge's own words.
+    pub fn command_under(&self, wrapper: &[&str], arguments: &str) -> Command {
+        let judge = self.command(arguments);
+        let mut command = self.seat.command(wrapper[0]);
+        command
+            .args(&wrapper[1..])
+            .arg(judge.get_program())
+            .args(judge.get_args());
+        command.envs(
+            judge
+                .get_envs()
+                .filter_map(|(name, value)| Some((name, value?))),
+        );
+        command.current_dir(self.folder.path());
+        command
+    }
+
     pub fn judge(&self, arguments: &str) -> Said {
         Said::by(&mut self.command(arguments))
     }
