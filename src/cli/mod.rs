@@ -5,7 +5,9 @@ mod clean;
 mod doctor;
 mod findings;
 mod generate;
+mod init;
 mod list;
+mod manual;
 mod run;
 mod shared;
 mod verify;
@@ -13,7 +15,7 @@ mod verify;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use console::style;
 
 use crate::error::{Fault, Result};
@@ -43,9 +45,12 @@ enum Command {
     Check(check::Check),
     Generate(generate::Generate),
     Verify(verify::Verify),
+    Init(init::Init),
     List(list::List),
     Doctor(doctor::Doctor),
     Clean(clean::Clean),
+    Completions(manual::Completions),
+    Man(manual::Man),
 }
 
 /// Runs the command that the process's arguments name.
@@ -76,8 +81,11 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
         Command::Check(command) => command.execute(&shared),
         Command::Generate(command) => command.execute(&shared),
         Command::Verify(command) => command.execute(&shared),
+        Command::Init(command) => command.execute(&shared),
         Command::List(command) => command.execute(&shared),
         Command::Doctor(command) => command.execute(&shared),
         Command::Clean(command) => command.execute(&shared),
+        Command::Completions(command) => command.execute(&shared, Arguments::command()),
+        Command::Man(command) => command.execute(&shared, Arguments::command()),
     }
 }

@@ -6,6 +6,7 @@ mod bundled;
 mod checkers;
 mod containment;
 mod generate;
+mod init;
 mod languages;
 mod lifetime;
 mod limits;
