@@ -21,14 +21,21 @@ pub struct Init {
 
 impl Init {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
-        let files = FILES.iter().map(|(name, content)| (self.dir.join(name), *content));
+        let files = FILES
+            .iter()
+            .map(|(name, content)| (self.dir.join(name), *content));
         // A file that is the same already is from a call that was cut short.
         let is_in_the_way = |(path, content): &(PathBuf, &[u8])| {
-            path.symlink_metadata().is_ok() && !(path.is_file() && std::fs::read(path).is_ok_and(|found| found == *content))
+            path.symlink_metadata().is_ok()
+                && !(path.is_file() && std::fs::read(path).is_ok_and(|found| found == *content))
         };
         if let Some((path, _)) = files.clone().find(is_in_the_way) {
-            let message = format!("{} is there already, so nothing was written", path.display());
-            return Err(Error::usage(message).help("give a new folder, or add a problem to a set with `judge new ID`"));
+            let message = format!(
+                "{} is there already, so nothing was written",
+                path.display()
+            );
+            return Err(Error::usage(message)
+                .help("give a new folder, or add a problem to a set with `judge new ID`"));
         }
         for (path, content) in files {
             crate::disk::write(&path, content)?;

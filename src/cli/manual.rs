@@ -10,7 +10,9 @@ use crate::error::{Doing, Result};
 
 /// Print the completion script for a shell
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  judge completions bash > ~/.local/share/bash-completion/completions/judge")]
+#[command(
+    after_help = "Example:\n  judge completions bash > ~/.local/share/bash-completion/completions/judge"
+)]
 pub struct Completions {
     /// The shell
     shell: clap_complete::Shell,
@@ -18,7 +20,9 @@ pub struct Completions {
 
 /// Print the manual page
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  judge man | man -l -\n  judge man --out ~/.local/share/man/man1")]
+#[command(
+    after_help = "Examples:\n  judge man | man -l -\n  judge man --out ~/.local/share/man/man1"
+)]
 pub struct Man {
     /// Write judge.1 and a page for each command into this folder instead
     #[arg(long, value_name = "DIR")]
@@ -41,7 +45,10 @@ impl Man {
             return print(shared, &page(&definition)?.1);
         };
         let mut written = String::new();
-        for command in [&definition].into_iter().chain(definition.get_subcommands()) {
+        for command in [&definition]
+            .into_iter()
+            .chain(definition.get_subcommands())
+        {
             let (name, text) = page(command)?;
             crate::disk::write(&folder.join(&name), &*text)?;
             written += &format!("{name}\n");

@@ -47,6 +47,11 @@ impl Call {
 impl Maker<'_> {
     /// The calls that an input has to pass to be in `groups`, and to stand in for `test`.
     pub fn calls(&self, test: Option<usize>, groups: &[usize]) -> Vec<Call> {
+        // A package without groups gets one by this name, which its validator has never heard of.
+        let groups = match self.problem.scheme.groups() {
+            [only] if only.name == "all" => &[],
+            _ => groups,
+        };
         let mut calls = Vec::new();
         for (index, validator) in self.problem.jury.validators.iter().enumerate() {
             let call = |group: Option<&String>, arguments| Call {
