@@ -1,8 +1,8 @@
 //! What all commands share: their common flags, their exit codes, and how they print.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, Read};
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
@@ -109,11 +109,23 @@ impl Shared {
             }
             false => text(),
         };
-        match std::io::stdout().write_all(printed.as_bytes()) {
-            // The reader has seen enough, as `head` does.
-            Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
-            written => written.doing("write to standard output"),
+        write_out(printed.as_bytes())
+    }
+
+    /// As [`Shared::print`], for a document that is in a file already.
+    pub fn print_file(&self, document: &Path, text: impl FnOnce() -> String) -> Result<()> {
+        match self.json {
+            true => write_out(std::fs::File::open(document).doing("read the results back")?),
+            false => write_out(text().as_bytes()),
         }
+    }
+}
+
+fn write_out(mut content: impl Read) -> Result<()> {
+    match std::io::copy(&mut content, &mut std::io::stdout()) {
+        // The reader has seen enough, as `head` does.
+        Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.map(drop).doing("write to standard output"),
     }
 }
 

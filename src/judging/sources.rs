@@ -138,7 +138,7 @@ impl Problem {
     }
 
     /// Why the problem does not take `source`, if it does not.
-    fn refusal(&self, source: &Source) -> Option<String> {
+    pub(super) fn refusal(&self, source: &Source) -> Option<String> {
         let (allowed, language) = (&self.task.languages, &source.language);
         match self.task.kind {
             _ if source.is_jurys || source.language.is_outputs() => None,

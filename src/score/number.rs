@@ -115,6 +115,16 @@ impl Serialize for Score {
     }
 }
 
+impl Score {
+    /// Serializes it as text such as `"100/9"`, which loses nothing.
+    pub(crate) fn serialize_exactly<S: Serializer>(
+        &self,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
 /// From a number, or from text such as `"100/9"`.
 impl<'de> Deserialize<'de> for Score {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
