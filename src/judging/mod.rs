@@ -6,12 +6,14 @@ mod file_io;
 mod generate;
 pub mod hashes;
 mod jury;
+mod keys;
 mod outputs;
 mod runner;
 mod saved;
 mod schedule;
 mod solutions;
 mod sources;
+mod stored;
 mod tally;
 mod validate;
 
@@ -24,6 +26,7 @@ pub use runner::Runner;
 pub use saved::Data;
 pub use schedule::Submission;
 pub use solutions::{Judged, Unrun};
+pub use stored::{Shelf, Store};
 pub use validate::{Call, Ruling};
 
 use crate::build::Builder;

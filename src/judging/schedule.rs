@@ -3,13 +3,14 @@
 //! A worker builds a submission and takes its tests in order, which wastes no run on a test that
 //! turns out to be needless. When no submission is left to begin, it helps with those of others.
 
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 
 use super::attempt::{Attempt, Repeats};
+use super::stored::{Built, Log, Shelf};
 use super::tally::{Tally, unbuilt};
 use super::{Judge, Prepared};
 use crate::build::{Build, Program, Source};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::progress::Stage;
 use crate::report::Report;
 use crate::sandbox::{Limits, SandboxMode};
@@ -22,6 +23,8 @@ pub struct Submission<'a> {
     pub source: Source,
     /// Run even the tests that cannot change the score.
     pub all_tests: bool,
+    /// Where its results are kept, and are taken from if they are there already.
+    pub shelf: Option<&'a Shelf<'a>>,
 }
 
 impl<'a> Submission<'a> {
@@ -30,6 +33,7 @@ impl<'a> Submission<'a> {
             prepared,
             source,
             all_tests: false,
+            shelf: None,
         }
     }
 
@@ -102,7 +106,9 @@ struct Board<'a> {
 /// A submission whose tests are being run.
 struct Open<'a> {
     index: usize,
-    program: Arc<Program>,
+    /// Where the log has the build, the program is got only once a test has to run.
+    program: OnceLock<Result<Arc<Program>>>,
+    log: Option<Log<'a>>,
     compile_log: String,
     repeats: Repeats,
     tests: Mutex<Tests<'a>>,
@@ -169,32 +175,49 @@ impl<'a> Schedule<'a> {
     /// Builds a submission, or else reports why not.
     fn build(&self, index: usize) -> Option<Arc<Open<'a>>> {
         let submission = &self.submissions[index];
-        let problem = &submission.prepared.problem;
-        let (verdict, words) = match self.judge.build_submission(problem, &submission.source) {
-            Ok(Build {
-                program: Some(program),
-                log,
-            }) => {
-                let tests = Tests {
-                    tally: Tally::new(submission),
-                    next: 0,
-                    workers: 0,
-                    reported: false,
-                };
-                return Some(Arc::new(Open {
-                    index,
-                    program,
-                    compile_log: log,
-                    repeats: Repeats::default(),
-                    tests: Mutex::new(tests),
-                }));
-            }
-            Ok(Build { program: None, log }) => (Verdict::CompileError, log),
+        let (verdict, words) = match self.open(index) {
+            Ok((open, true)) => return Some(Arc::new(open)),
+            Ok((open, false)) => (Verdict::CompileError, open.compile_log),
             Err(error) => (Verdict::JudgeError, error.to_string()),
         };
         self.stage.advance(submission.tests());
         (self.done)(index, unbuilt(submission, self.sandbox, verdict, words));
         None
+    }
+
+    /// A submission with no test taken, and whether it compiles.
+    fn open(&self, index: usize) -> Result<(Open<'a>, bool)> {
+        let submission = &self.submissions[index];
+        let log = Log::of(self.judge, submission, self.sandbox)?;
+        let program = OnceLock::new();
+        let build = || {
+            let build = self.compile(submission)?;
+            let compiled = build.program.map(|built| program.set(Ok(built))).is_some();
+            Ok(Built {
+                compiled,
+                log: build.log,
+            })
+        };
+        let built = log.as_ref().map_or_else(build, |log| log.build(build))?;
+        let tests = Tests {
+            tally: Tally::new(submission),
+            next: 0,
+            workers: 0,
+            reported: false,
+        };
+        let open = Open {
+            index,
+            program,
+            log,
+            compile_log: built.log,
+            repeats: Repeats::default(),
+            tests: Mutex::new(tests),
+        };
+        Ok((open, built.compiled))
+    }
+
+    fn compile(&self, submission: &Submission) -> Result<Build> {
+        (self.judge).build_submission(&submission.prepared.problem, &submission.source)
     }
 
     /// Takes a submission's tests until none is left.
@@ -223,17 +246,22 @@ impl<'a> Schedule<'a> {
 
     fn attempt(&self, open: &Open, test: usize) -> Attempt {
         let submission = &self.submissions[open.index];
-        let prepared = submission.prepared;
-        (prepared.data[test].open())
-            .and_then(|case| {
-                self.judge.attempt(
-                    prepared,
-                    &open.program,
-                    &case,
-                    submission.limits(test),
-                    &open.repeats,
-                )
-            })
-            .unwrap_or_else(|error| Attempt::none(Verdict::JudgeError, error.to_string()))
+        let build_again = || {
+            let Build { program, log } = self.compile(submission)?;
+            let failed =
+                || Error::judge(format!("the source compiled before, but not now:\n{log}"));
+            program.ok_or_else(|| failed().help("repair the toolchain, or pass --fresh"))
+        };
+        let run = || {
+            let program = open.program.get_or_init(build_again).clone()?;
+            let (prepared, limits) = (submission.prepared, submission.limits(test));
+            let case = prepared.data[test].open()?;
+            (self.judge).attempt(prepared, &program, &case, limits, &open.repeats)
+        };
+        (open
+            .log
+            .as_ref()
+            .map_or_else(run, |log| log.test(test, run)))
+        .unwrap_or_else(|error| Attempt::none(Verdict::JudgeError, error.to_string()))
     }
 }
