@@ -43,6 +43,7 @@ mod disk;
 mod doctor;
 mod error;
 mod finding;
+mod grade;
 mod interrupt;
 mod judging;
 mod language;

@@ -5,6 +5,7 @@ mod clean;
 mod doctor;
 mod findings;
 mod generate;
+mod grade;
 mod init;
 mod list;
 mod manual;
@@ -43,6 +44,7 @@ struct Arguments {
 enum Command {
     Run(run::Run),
     Check(check::Check),
+    Grade(grade::Grade),
     Generate(generate::Generate),
     Verify(verify::Verify),
     Init(init::Init),
@@ -79,6 +81,7 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
     match command {
         Command::Run(command) => command.execute(&shared),
         Command::Check(command) => command.execute(&shared),
+        Command::Grade(command) => command.execute(&shared),
         Command::Generate(command) => command.execute(&shared),
         Command::Verify(command) => command.execute(&shared),
         Command::Init(command) => command.execute(&shared),

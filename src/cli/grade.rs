@@ -1,0 +1,156 @@
+//! `judge grade`.
+
+use std::path::{Path, PathBuf};
+
+use super::shared::{Exit, Shared, named_or_all};
+use crate::error::{Error, Result};
+use crate::grade::{self, Class, Grading, Names, Roster, terminal};
+use crate::judging::Judge;
+use crate::package::{Overrides, Problem, ProblemSet};
+
+/// Grade a class or a contest from a folder of hand-ins
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  judge grade hand-ins --out results\n  \
+    judge grade moodle.zip --problem ski-2 --roster class.csv --dry-run\n\n\
+    Layouts: <name>/<problem>.cpp, <name>/<problem>/<problem>.cpp, <problem>/<name>.cpp, \
+    a zip for each person, downloads from Moodle and Canvas, and Lemon contests.")]
+pub struct Grade {
+    /// The folder of hand-ins, a zip of it, or a Lemon contest's folder
+    folder: PathBuf,
+    /// Where the results go; grading into it again runs only what has changed
+    #[arg(long, value_name = "DIR", required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// An id or the path of a package; may be repeated [default: all problems of the set]
+    #[arg(long, value_name = "PROBLEM")]
+    problem: Vec<PathBuf>,
+    /// A CSV list of the class, for real names and absentees
+    #[arg(long, value_name = "FILE")]
+    roster: Option<PathBuf>,
+    /// Show which file would be judged for whom, and stop
+    #[arg(long)]
+    dry_run: bool,
+    /// Forget the stored results, and run everything again
+    #[arg(long)]
+    fresh: bool,
+    /// Run even the tests that cannot change a score
+    #[arg(long)]
+    all_tests: bool,
+    /// Put the diffs and messages of secret tests on the feedback pages too
+    #[arg(long)]
+    show_secret: bool,
+    /// The heading of the pages [default: the folder's name]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Grade {
+    pub fn execute(self, shared: &Shared) -> Result<Exit> {
+        let real =
+            (self.folder.canonicalize()).map_err(|cause| Error::unreadable(&self.folder, cause))?;
+        let (hand_ins, problems) = self.contest()?;
+        let judge = shared.judge()?;
+        judge.builder.hide(&real);
+        let class = self.class(&judge, &hand_ins, &problems)?;
+        let Some(out) = self.out.as_deref().filter(|_| !self.dry_run) else {
+            let matching = grade::json::matching(&class, &problems);
+            shared.print(matching, || terminal::matching(&class, &problems))?;
+            return Ok(Exit::Passed);
+        };
+        let name = if real.is_dir() {
+            real.file_name()
+        } else {
+            real.file_stem()
+        };
+        let grading = Grading {
+            title: &self
+                .title
+                .clone()
+                .unwrap_or_else(|| name.unwrap_or_default().to_string_lossy().into()),
+            problems: &problems,
+            out,
+            fresh: self.fresh,
+            all_tests: self.all_tests,
+            show_secret: self.show_secret,
+        };
+        let graded = grading.run(&judge, class, &|submissions, done| {
+            judge.judge_each(submissions, done)
+        })?;
+        shared.print_file(&out.join(grade::RESULTS), || {
+            terminal::summary(&graded, out)
+        })?;
+        Ok(match graded.has_judge_errors() {
+            true => Exit::JudgeFailed,
+            false => Exit::Passed,
+        })
+    }
+
+    /// Where the hand-ins are, and the problems to grade.
+    fn contest(&self) -> Result<(PathBuf, Vec<Problem>)> {
+        let problems =
+            named_or_all(&self.problem).map_err(|error| match self.problem.is_empty() {
+                true if matches!(ProblemSet::nearest(), Ok(None)) => error
+                    .help("go to the folder of a problem set, or name each package with --problem"),
+                _ => error,
+            })?;
+        if problems.is_empty() {
+            return Err(Error::usage("the problem set has no problems")
+                .help("name a package with --problem"));
+        }
+        let overridden = problems
+            .into_iter()
+            .map(|problem| self.overrides.apply(problem));
+        Ok((self.folder.clone(), overridden.collect::<Result<_>>()?))
+    }
+
+    fn class(&self, judge: &Judge, hand_ins: &Path, problems: &[Problem]) -> Result<Class> {
+        let roster = self.roster.as_deref().map(Roster::read).transpose()?;
+        let real = |path: &Path| path.canonicalize().ok();
+        if self
+            .out
+            .as_deref()
+            .and_then(real)
+            .is_some_and(|out| Some(out) == real(hand_ins))
+        {
+            return Err(Error::usage("the results would lie among the hand-ins")
+                .help("give --out a folder of its own"));
+        }
+        let ours = self
+            .out
+            .iter()
+            .chain(&self.roster)
+            .chain(problems.iter().map(|p| &p.base));
+        let ours = ours.map(PathBuf::as_path).chain([judge.cache.folder()]);
+        let skipped: Vec<PathBuf> = ours.filter_map(real).collect();
+        let names = Names::new(problems, &self.ungraded(problems)?)?;
+        let mut class = judge
+            .workers
+            .install(|| Class::find(hand_ins, &names, &skipped))?;
+        if !self.dry_run && class.contestants.iter().all(|c| c.work.is_empty()) {
+            let message = format!("nothing in {} can be judged", hand_ins.display());
+            return Err(Error::usage(message).help(format!(
+                "lay it out as <name>/{}.cpp; --dry-run says what is wrong with each file",
+                problems[0].id
+            )));
+        }
+        if let Some(roster) = roster {
+            let warnings = roster.apply(&mut class.contestants)?;
+            warnings
+                .iter()
+                .for_each(|warning| judge.progress.warn(warning));
+        }
+        Ok(class)
+    }
+
+    /// The other problems of the set, whose files are not to be mistaken for people's names.
+    fn ungraded(&self, graded: &[Problem]) -> Result<Vec<Problem>> {
+        let Some(set) = ProblemSet::nearest()? else {
+            return Ok(Vec::new());
+        };
+        let others = set
+            .ids()
+            .filter(|id| graded.iter().all(|problem| problem.id != *id));
+        Ok(others.filter_map(|id| set.load(id)?.ok()).collect())
+    }
+}

@@ -1,0 +1,173 @@
+//! Reads a hand-in that may be more than one file: a program of several, or a folder of outputs.
+
+use std::path::Path;
+
+use super::Found;
+use super::layout::{Rule, stem, without_zip};
+use crate::build::{Origin, Source};
+use crate::error::Result;
+use crate::package::{Kind, Problem};
+use crate::report::lexer::{self, Syntax};
+
+/// How many files of one folder are tried as the start of its program.
+const MAX_STARTS: usize = 50;
+
+/// A hand-in, and what it is made of.
+pub struct Gathered<'a> {
+    pub source: Source,
+    /// The file that stands for it.
+    pub first: &'a Found<'a>,
+    /// The folder that its other files lie in, if it has others.
+    pub folder: Option<Folder<'a>>,
+}
+
+/// The folder of one person's work on one problem.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Folder<'a> {
+    pub parts: &'a [String],
+    pub real: &'a Path,
+}
+
+impl Gathered<'_> {
+    /// Whether `found` is part of it.
+    pub fn holds(&self, found: &Found) -> bool {
+        let (real, source) = (&found.entry.real, &self.source);
+        let names = source.files.iter().map(|file| &file.name);
+        let mut names = names.chain(source.data.iter().map(|(name, _)| name));
+        *real == self.first.entry.real
+            || self
+                .folder
+                .is_some_and(|folder| real.starts_with(folder.real))
+                && (source.language.is_outputs() || names.any(|name| real.ends_with(name)))
+    }
+}
+
+impl<'a> Folder<'a> {
+    fn of(found: &Found<'a>) -> Option<Self> {
+        let (parts, most) = (&found.entry.parts, found.place.folder?);
+        // What is in a zip lies elsewhere than what is around it.
+        let to_zip = parts
+            .iter()
+            .rev()
+            .skip(1)
+            .position(|part| without_zip(part) != part);
+        let up = to_zip.map_or(most, |between| most.min(between + 1));
+        Some(Folder {
+            parts: &parts[..parts.len() - up],
+            real: found.entry.real.ancestors().nth(up)?,
+        })
+    }
+}
+
+/// Reads the hand-in that `candidates[0]` is, or is part of.
+pub fn gather<'a>(candidates: &[&'a Found<'a>], problem: &Problem) -> Result<Gathered<'a>> {
+    let (first, folder) = (candidates[0], Folder::of(candidates[0]));
+    if let Kind::OutputOnly = problem.task.kind {
+        let source = problem.read_submission(folder.map_or(&first.entry.real, |f| f.real), None)?;
+        return Ok(Gathered {
+            source,
+            first,
+            folder,
+        });
+    }
+    let source = problem.read_submission(&first.entry.real, None)?;
+    let several = folder.and_then(|folder| {
+        let is_inside = |found: &&Found| Folder::of(found) == Some(folder);
+        let inside: Vec<_> = candidates
+            .iter()
+            .copied()
+            .filter(is_inside)
+            .take(MAX_STARTS)
+            .collect();
+        let is_named = first.place.tie.as_ref()?.rule == Rule::FileName;
+        compiled_together(&inside, is_named, folder, problem).or_else(|| {
+            with_includes(
+                if is_named { &inside[..1] } else { &inside },
+                folder,
+                problem,
+            )
+        })
+    });
+    Ok(several.unwrap_or(Gathered {
+        source,
+        first,
+        folder: None,
+    }))
+}
+
+/// The whole folder, if its sources are in one language that compiles them together, and only one
+/// has a `main`. Beside a file named after the problem, the others may be scraps, so they must be
+/// mentioned too.
+fn compiled_together<'a>(
+    inside: &[&'a Found<'a>],
+    is_named: bool,
+    folder: Folder<'a>,
+    problem: &Problem,
+) -> Option<Gathered<'a>> {
+    let language = problem
+        .settings
+        .languages
+        .of_file(&inside.get(1)?.entry.real)
+        .ok()?;
+    if !language.together || !inside.iter().all(|found| language.owns(found.entry.name())) {
+        return None;
+    }
+    let source = problem
+        .read_submission(folder.real, Some(&language.id))
+        .ok()?;
+    let files_with = |name: &str| -> Vec<&str> {
+        let has_it = |file: &&crate::build::SourceFile| {
+            Syntax::of(&file.name).tokens(&file.text).any(|token| {
+                let word = &file.text[token.span];
+                word == name
+                    || token.kind == lexer::Kind::Text && word.contains(&format!("{name}.h"))
+            })
+        };
+        source
+            .files
+            .iter()
+            .filter(has_it)
+            .map(|file| &*file.name)
+            .collect()
+    };
+    let is_mentioned = |found: &&Found| {
+        let users = files_with(stem(found.entry.name()));
+        users.iter().any(|user| !found.entry.real.ends_with(user))
+    };
+    let is_one_program =
+        files_with("main").len() == 1 && (!is_named || inside[1..].iter().all(is_mentioned));
+    is_one_program.then_some(Gathered {
+        source,
+        first: inside[0],
+        folder: Some(folder),
+    })
+}
+
+/// The one of `starts` that includes the most files of the folder, if any includes one.
+fn with_includes<'a>(
+    starts: &[&'a Found<'a>],
+    folder: Folder<'a>,
+    problem: &Problem,
+) -> Option<Gathered<'a>> {
+    let read = |&first: &&'a Found<'a>| {
+        let (path, base) = (&first.entry.real, folder.real);
+        let origin = Origin {
+            path,
+            base,
+            language: None,
+            entry: None,
+        };
+        let mut source = Source::read_jury(&origin, &problem.settings.languages).ok()?;
+        source.is_jurys = false;
+        (source.files.len() > 1).then_some(Gathered {
+            source,
+            first,
+            folder: Some(folder),
+        })
+    };
+    starts
+        .iter()
+        .rev()
+        .filter_map(read)
+        .max_by_key(|gathered| gathered.source.files.len())
+}

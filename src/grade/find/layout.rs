@@ -1,0 +1,243 @@
+//! Reads from a path whose file it is, and for which problem.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Error, Result};
+use crate::package::Problem;
+
+/// `Full Name_12_assignsubmission_file_`, as a folder or ahead of a file's name.
+static MOODLE: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"^(.+?)_(\d+)_assignsubmission_(?:file|onlinetext)_?(.*)$").expect("it is valid")
+});
+
+/// `lastfirst_[LATE_]user_attachment_file`.
+static CANVAS: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"^(.+?)_(?i:late_)?(\d+)_\d+_(.+)$").expect("it is valid"));
+
+/// The names under which problems are handed in.
+pub struct Names<'a> {
+    pub problems: &'a [Problem],
+    by_key: HashMap<String, Target>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Graded(usize),
+    /// The id of a problem of the set that was not asked for.
+    Other(String),
+}
+
+/// What tied a file to its problem. The earlier is the surer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rule {
+    FileName,
+    FolderName,
+    /// Only one problem is graded, and the layout does not name problems.
+    OnlyProblem,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Owner {
+    pub name: String,
+    /// The number that Moodle or Canvas gave.
+    pub number: Option<String>,
+    /// The problem's folder that it lies in. With none, the person's folder comes first.
+    pub under: Option<Target>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tie {
+    pub target: Target,
+    pub rule: Rule,
+    /// Canvas adds `-1`, `-2` to a file that is handed in again.
+    pub revision: u32,
+}
+
+/// What a path says.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub owner: Option<Owner>,
+    pub tie: Option<Tie>,
+    /// How many parts up lies the folder that holds this owner's work on this problem alone.
+    pub folder: Option<usize>,
+    /// The file's name as its owner gave it.
+    pub file: String,
+}
+
+/// A problem's name without its case and its separators.
+pub fn key(name: &str) -> String {
+    let letters = name
+        .nfkc()
+        .filter(|&c| !"-_".contains(c) && !c.is_whitespace());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+pub fn without_zip(name: &str) -> &str {
+    match name.rsplit_once('.') {
+        Some((stem, extension)) if extension.eq_ignore_ascii_case("zip") => stem,
+        _ => name,
+    }
+}
+
+pub fn stem(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+impl<'a> Names<'a> {
+    /// Fails if two of `problems` share a name. Those of `others` only keep files from being
+    /// mistaken.
+    pub fn new(problems: &'a [Problem], others: &[Problem]) -> Result<Self> {
+        let names =
+            |problem: &Problem| [vec![problem.id.clone()], problem.aliases.clone()].concat();
+        let mut by_key = HashMap::new();
+        for other in others {
+            let target = |name: String| (key(&name), Target::Other(other.id.clone()));
+            by_key.extend(names(other).into_iter().map(target));
+        }
+        for (index, problem) in problems.iter().enumerate() {
+            for name in names(problem) {
+                if let Some(Target::Graded(other)) =
+                    by_key.insert(key(&name), Target::Graded(index))
+                    && other != index
+                {
+                    let (first, second) = (&problems[other].id, &problem.id);
+                    let message =
+                        format!("a file named `{name}` could be for `{first}` or for `{second}`");
+                    return Err(Error::usage(message)
+                        .help("name each problem once, and give them different ids and aliases"));
+                }
+            }
+        }
+        Ok(Names { problems, by_key })
+    }
+
+    pub fn of(&self, name: &str) -> Option<&Target> {
+        self.by_key.get(&key(name))
+    }
+
+    /// The graded problem whose name is nearest to `name`, if one is near.
+    pub fn nearest(&self, name: &str) -> Option<&Problem> {
+        let name = key(name);
+        let likeness = |(known, target): (&String, &Target)| match target {
+            Target::Graded(index) => Some((strsim::jaro_winkler(&name, known), *index)),
+            Target::Other(_) => None,
+        };
+        let near =
+            (self.by_key.iter().filter_map(likeness)).filter(|(likeness, _)| *likeness > 0.8);
+        let (_, index) = near.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)))?;
+        Some(&self.problems[index])
+    }
+
+    pub fn place(&self, parts: &[String], is_folder: bool) -> Place {
+        let (under, parts) = self.problem_first(parts, is_folder);
+        let Some((first, below)) = parts.split_first() else {
+            return Place::default();
+        };
+        let is_loose = below.is_empty() && !is_folder;
+        let may_be_canvas = is_loose || without_zip(first) != first;
+        let canvas = || CANVAS.captures(first).filter(|_| may_be_canvas);
+        let download = MOODLE.captures(first).or_else(canvas);
+        let part = |index| Some(download.as_ref()?.get(index)?.as_str());
+        let plain = if is_loose {
+            stem(first)
+        } else {
+            without_zip(first)
+        };
+        let own = part(3).filter(|file| !file.is_empty()).into_iter();
+        let own: Vec<&str> = own.chain(below.iter().map(String::as_str)).collect();
+        let file = own.last().copied().unwrap_or(first).to_owned();
+        if is_loose && download.is_none() && under.is_none() {
+            // Only with one problem can a loose file be named after its owner.
+            if self.problems.len() > 1 || self.of(plain).is_some() {
+                return Place {
+                    file,
+                    ..Place::default()
+                };
+            }
+        }
+        let owner = Owner {
+            name: part(1).unwrap_or(plain).trim().to_owned(),
+            number: part(2).map(str::to_owned),
+            under,
+        };
+        let (tie, folder) = self.tie(&owner, &own, below.len());
+        let owner = Some(owner);
+        Place {
+            owner,
+            tie,
+            folder,
+            file,
+        }
+    }
+
+    /// The problem whose folder `parts` begin with, and the rest of them.
+    fn problem_first<'p>(
+        &self,
+        mut parts: &'p [String],
+        is_folder: bool,
+    ) -> (Option<Target>, &'p [String]) {
+        let mut under = None;
+        while let [first, below @ ..] = parts
+            && (is_folder || !below.is_empty())
+            && let Some(target) = self.of(without_zip(first))
+            && under.is_none_or(|under| under == target)
+        {
+            // A person may be called as a problem is: `a/b.cpp`.
+            if !is_folder && matches!(below, [file] if self.of(stem(file)).is_some()) {
+                break;
+            }
+            (under, parts) = (Some(target), below);
+        }
+        (under.cloned(), parts)
+    }
+
+    /// `own` is the part of the path that the owner chose, and `depth` folders lie around the file.
+    fn tie(&self, owner: &Owner, own: &[&str], depth: usize) -> (Option<Tie>, Option<usize>) {
+        let is_download = owner.number.is_some();
+        let mut upwards = own.iter().rev();
+        let by_file = (upwards.next()).and_then(|file| self.revised(stem(file), is_download));
+        let by_folder = upwards
+            .zip(1..)
+            .find_map(|(folder, up)| Some((self.revised(without_zip(folder), is_download)?, up)));
+        let under = (owner.under.as_ref()).map(|target| ((target, 0), depth));
+        let only = Target::Graded(0);
+        let mut around = by_folder.or(under);
+        let ((target, revision), rule) = match (by_file, around) {
+            (Some(named), _) => (named, Rule::FileName),
+            (None, Some((named, _))) => (named, Rule::FolderName),
+            _ if self.problems.len() == 1 && (is_download || own.is_empty()) => {
+                around = Some(((&only, 0), depth));
+                ((&only, 0), Rule::OnlyProblem)
+            }
+            _ => return (None, None),
+        };
+        let folder = around.filter(|((named, _), up)| *named == target && *up > 0);
+        let again = || own.last().and_then(|file| split_revision(stem(file)));
+        let tie = Tie {
+            target: target.clone(),
+            rule,
+            revision: match rule {
+                Rule::FileName => revision,
+                _ => again().filter(|_| is_download).map_or(revision, |(_, n)| n),
+            },
+        };
+        (Some(tie), folder.map(|(_, up)| up))
+    }
+
+    fn revised(&self, name: &str, is_download: bool) -> Option<(&Target, u32)> {
+        let again = || {
+            let (name, revision) = split_revision(name).filter(|_| is_download)?;
+            Some((self.of(name)?, revision))
+        };
+        self.of(name).map(|target| (target, 0)).or_else(again)
+    }
+}
+
+fn split_revision(name: &str) -> Option<(&str, u32)> {
+    let (name, revision) = name.rsplit_once('-')?;
+    Some((name, revision.parse().ok()?))
+}

@@ -1,0 +1,208 @@
+//! Finds each contestant's work in a folder of hand-ins, and accounts for every other file.
+
+mod choose;
+mod gather;
+mod layout;
+mod walk;
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+pub use layout::Names;
+
+use crate::build::Source;
+use crate::error::Result;
+use layout::{Owner, Place, Target};
+use walk::Entry;
+
+/// All that was handed in.
+pub struct Class {
+    pub contestants: Vec<Contestant>,
+    /// The files that are nobody's.
+    pub strays: Vec<Unmatched>,
+}
+
+#[derive(Default)]
+pub struct Contestant {
+    /// As the hand-ins spell it. No two are the same.
+    pub name: String,
+    pub real_name: Option<String>,
+    /// The number that Moodle or Canvas gave.
+    pub number: Option<String>,
+    /// In the roster, but not among the hand-ins.
+    pub absent: bool,
+    /// By the index of the problem.
+    pub work: BTreeMap<usize, Work>,
+    pub unmatched: Vec<Unmatched>,
+}
+
+/// What is judged of one contestant for one problem.
+pub struct Work {
+    /// Where it lies among the hand-ins.
+    pub path: String,
+    pub source: Source,
+    /// Whether it was one of several candidates. The others are unmatched, and say why.
+    pub had_rivals: bool,
+}
+
+/// A file that is not judged.
+#[derive(Clone, Serialize)]
+pub struct Unmatched {
+    pub path: String,
+    pub reason: String,
+}
+
+/// An entry, with what its path says.
+struct Found<'a> {
+    entry: &'a Entry,
+    place: Place,
+}
+
+impl Contestant {
+    pub fn absent(name: &str) -> Self {
+        Contestant {
+            name: name.to_owned(),
+            absent: true,
+            ..Contestant::default()
+        }
+    }
+}
+
+impl Class {
+    /// Reads the folder or zip `top`, but for the canonical paths `skipped`.
+    pub fn find(top: &Path, names: &Names, skipped: &[PathBuf]) -> Result<Self> {
+        let listing = walk::list(top, names, skipped)?;
+        let found = placed(&listing.entries, names);
+        let namesakes = namesakes(&found);
+        let mut by_name: BTreeMap<String, Vec<&Found>> = BTreeMap::new();
+        let mut strays = Vec::new();
+        let has_people_first = found.iter().any(|f| f.is_work() && !f.is_under_problem());
+        let has_work = found.iter().any(Found::is_work);
+        for found in &found {
+            // Among problems' folders, a folder of another name is not a person.
+            let is_person = |owner: &&Owner| match &owner.under {
+                Some(under) => matches!(under, Target::Graded(_)),
+                None => has_people_first || !has_work || owner.number.is_some(),
+            };
+            match found.place.owner.as_ref().filter(is_person) {
+                Some(owner) => by_name
+                    .entry(full_name(owner, &namesakes))
+                    .or_default()
+                    .push(found),
+                None => strays.extend(choose::stray(found, names)),
+            }
+        }
+        let gathered: Vec<_> = (by_name.into_par_iter())
+            .map(|(name, own)| (choose::contestant(name, &own, names), own))
+            .collect();
+        let mut contestants = Vec::new();
+        for (contestant, own) in gathered {
+            // A loose `notes.pdf` is not a person, but `<problem>/<name>.pdf` may be a person's.
+            match contestant.work.is_empty() && own.iter().all(|found| found.is_loose()) {
+                true => strays.extend(contestant.unmatched),
+                false => contestants.push(contestant),
+            }
+        }
+        contestants.sort_by(|a, b| natord::compare_ignore_case(&a.name, &b.name));
+        Ok(Class {
+            contestants,
+            strays,
+        })
+    }
+}
+
+/// Every file that is not judged, by path.
+pub fn unmatched<'a>(
+    contestants: impl Iterator<Item = &'a Contestant>,
+    strays: &'a [Unmatched],
+) -> Vec<&'a Unmatched> {
+    let mut all: Vec<_> = contestants
+        .flat_map(|c| &c.unmatched)
+        .chain(strays)
+        .collect();
+    all.sort_by(|a, b| natord::compare(&a.path, &b.path));
+    all
+}
+
+impl Found<'_> {
+    /// Whether it is a file that its path ties to a problem.
+    fn is_work(&self) -> bool {
+        !self.entry.is_folder && self.place.tie.is_some()
+    }
+
+    fn is_under_problem(&self) -> bool {
+        (self.place.owner.as_ref()).is_some_and(|owner| owner.under.is_some())
+    }
+
+    /// Whether it is a file that only its own name ties to a person.
+    fn is_loose(&self) -> bool {
+        let is_named_so = |owner: &Owner| owner.name == layout::stem(self.entry.name()).trim();
+        let is_plain = |owner: &Owner| owner.number.is_none() && is_named_so(owner);
+        !self.entry.is_folder && self.place.owner.as_ref().is_some_and(is_plain)
+    }
+}
+
+/// Reads every path, from inside the folders that only wrap the class.
+fn placed<'a>(entries: &'a [Entry], names: &Names) -> Vec<Found<'a>> {
+    let from = |wrapper: &[String]| -> Vec<Found> {
+        let place = |entry: &'a Entry| {
+            let inside = entry.parts.strip_prefix(wrapper).unwrap_or_default();
+            let place = names.place(inside, entry.is_folder);
+            Found { entry, place }
+        };
+        entries.iter().map(place).collect()
+    };
+    let mut wrapper: &[String] = &[];
+    loop {
+        let found = from(wrapper);
+        let owners = found
+            .iter()
+            .filter(|f| f.is_work())
+            .flat_map(|f| &f.place.owner);
+        let people: HashSet<&str> = owners.clone().map(|owner| owner.name.as_str()).collect();
+        let is_a_class = people.len() > 1 || owners.clone().any(|owner| owner.number.is_some());
+        match sole_folder(entries, wrapper, names) {
+            Some(inner) if !is_a_class => wrapper = inner,
+            _ if is_a_class || wrapper.is_empty() => return found,
+            // One person's folder looks like a wrapper too.
+            _ => return from(&[]),
+        }
+    }
+}
+
+/// The one folder in `outer`, if it has no other, and no source of its own.
+fn sole_folder<'a>(entries: &'a [Entry], outer: &[String], names: &Names) -> Option<&'a [String]> {
+    let inside = |e: &&Entry| e.parts.len() == outer.len() + 1 && e.parts.starts_with(outer);
+    let (folders, files): (Vec<_>, Vec<_>) =
+        entries.iter().filter(inside).partition(|e| e.is_folder);
+    let is_named = |file: &&Entry| names.of(layout::stem(file.name())).is_some();
+    match folders[..] {
+        [only] if !files.iter().any(is_named) => Some(&only.parts),
+        _ => None,
+    }
+}
+
+/// The names that two people in one download have. Moodle numbers each download anew, so the
+/// numbers of different problems say nothing.
+fn namesakes<'a>(found: &'a [Found]) -> HashSet<&'a str> {
+    let mut numbers = HashMap::new();
+    let mut namesakes = HashSet::new();
+    for owner in found.iter().flat_map(|found| &found.place.owner) {
+        if let Some(number) = &owner.number
+            && *numbers.entry((&owner.under, &owner.name)).or_insert(number) != number
+        {
+            namesakes.insert(owner.name.as_str());
+        }
+    }
+    namesakes
+}
+
+fn full_name(owner: &Owner, namesakes: &HashSet<&str>) -> String {
+    match &owner.number {
+        Some(number) if namesakes.contains(&*owner.name) => format!("{} ({number})", owner.name),
+        _ => owner.name.clone(),
+    }
+}
