@@ -1,5 +1,6 @@
 //! A scratch folder to run the judge in, and ways to look at what it said.
 
+mod browser;
 mod seat;
 
 use std::fs;
@@ -10,6 +11,7 @@ use std::process::{Command, Output};
 use serde_json::Value;
 use tempfile::TempDir;
 
+pub use browser::Browser;
 pub use seat::{Seat, User};
 
 /// A right solution to the problem that [`Desk::sum_tests`] writes.
