@@ -5,6 +5,47 @@ use std::path::PathBuf;
 use crate::per_test::{SIZES, SUM, spawn_each, write_tests};
 use crate::support::{Scratch, succeed};
 
+#[derive(Clone, Copy)]
+struct Peer {
+    package: &'static str,
+    program: &'static str,
+    arguments: &'static str,
+    /// With these arguments too, which are not timed, it prints `accepted` for each test.
+    verbose: &'static str,
+    accepted: &'static str,
+}
+
+const PEERS: [Peer; 4] = [
+    Peer {
+        package: "online-judge-tools",
+        program: "oj",
+        arguments: "test -c ./a -d ojCOUNT -t 2",
+        verbose: "",
+        accepted: "[SUCCESS] AC",
+    },
+    Peer {
+        package: "problemtools",
+        program: "verifyproblem",
+        arguments: "kattisCOUNT -p submissions -t 2",
+        verbose: "-l debug",
+        accepted: "AC 0\n",
+    },
+    Peer {
+        package: "BAPCtools",
+        program: "bt",
+        arguments: "run --problem bapcCOUNT -G -B -j1 -t 2",
+        verbose: "-v",
+        accepted: "s @ secret/",
+    },
+    Peer {
+        package: "dmoj",
+        program: "dmoj-cli",
+        arguments: "-c dmoj.yml -e CPP17 --no-ansi --skip-self-test -- submit dmojCOUNT CPP17 a.cpp",
+        verbose: "",
+        accepted: " AC ",
+    },
+];
+
 /// Something that runs a number of tests, and says how many seconds that took.
 pub struct Tool<'a> {
     pub name: &'static str,
@@ -22,17 +63,6 @@ impl<'a> Tool<'a> {
     }
 }
 
-/// Each peer must print `mark` once for every test that it accepted.
-fn judged_all(command: &mut std::process::Command, mark: &str, count: usize) -> f64 {
-    let (seconds, printed) = succeed(command);
-    let marks = printed.matches(mark).count();
-    assert!(
-        marks >= count,
-        "{command:?} said {mark:?} {marks} times for {count} tests:\n{printed}"
-    );
-    seconds
-}
-
 pub fn installed(scratch: &Scratch) -> Vec<Tool<'_>> {
     let Some(home) = std::env::var_os("JUDGE_PEERS").map(PathBuf::from) else {
         return Vec::new();
@@ -45,51 +75,31 @@ pub fn installed(scratch: &Scratch) -> Vec<Tool<'_>> {
         "dmoj.yml",
         dmoj.replace("ROOT/", scratch.path("").to_str().unwrap()),
     );
-    let peer = |name, package: &str, program: &str, arguments: &'static str, mark: &'static str| {
-        let program = home.join(package).join("bin").join(program);
-        Tool::new(name, true, move |count| {
-            let mut command =
-                scratch.command(&program, &arguments.replace("COUNT", &count.to_string()));
-            judged_all(&mut command, mark, count)
-        })
-    };
     let bubblewrap = format!(
         "--unshare-all --ro-bind / / {}",
         scratch.path("a").display()
     );
-    vec![
-        Tool::new("bubblewrap, no checking", false, move |count| {
-            spawn_each(scratch, "bwrap", &bubblewrap, count)
-        }),
-        peer(
-            "online-judge-tools",
-            "online-judge-tools",
-            "oj",
-            "test -c ./a -d ojCOUNT -t 2",
-            "[SUCCESS] AC",
-        ),
-        peer(
-            "problemtools",
-            "problemtools",
-            "verifyproblem",
-            "kattisCOUNT -p submissions -t 2 -l debug",
-            "MARK",
-        ),
-        peer(
-            "BAPCtools",
-            "BAPCtools",
-            "bt",
-            "run --problem bapcCOUNT -G -B -j1 -t 2 -v",
-            "MARK",
-        ),
-        peer(
-            "DMOJ",
-            "dmoj",
-            "dmoj-cli",
-            "-c dmoj.yml -e CPP17 --no-ansi --skip-self-test -- submit dmojCOUNT CPP17 a.cpp",
-            " AC ",
-        ),
-    ]
+    let mut tools = vec![Tool::new("bubblewrap, no checking", false, move |count| {
+        spawn_each(scratch, "bwrap", &bubblewrap, count)
+    })];
+    for peer in PEERS {
+        let program = home.join(peer.package).join("bin").join(peer.program);
+        let run = move |count: usize, more: &str| {
+            let arguments = peer.arguments.replace("COUNT", &count.to_string());
+            succeed(&mut scratch.command(&program, &format!("{arguments} {more}")))
+        };
+        for count in SIZES {
+            let (_, printed) = run(count, peer.verbose);
+            let accepted = printed.matches(peer.accepted).count();
+            assert!(
+                accepted >= count,
+                "{} accepted {accepted} of {count} tests:\n{printed}",
+                peer.package
+            );
+        }
+        tools.push(Tool::new(peer.package, true, move |count| run(count, "").0));
+    }
+    tools
 }
 
 fn write_packages(scratch: &Scratch, count: usize) {

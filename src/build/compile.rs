@@ -1,11 +1,12 @@
 //! Runs a language's compiler on a source, in the sandbox.
 
 use std::fs::File;
+use std::path::PathBuf;
 
-use super::{Source, program};
+use super::{Builder, Source, program};
 use crate::error::Result;
-use crate::language::{Retry, Toolchain};
-use crate::sandbox::{Ending, Job, Limits, Outcome, Role, Sandbox, View, memory_file};
+use crate::language::{Language, Retry, Toolchain};
+use crate::sandbox::{Ending, Job, Limits, Outcome, Role, memory_file};
 use crate::text::first_lines;
 
 /// How many lines of a compiler's words are kept.
@@ -39,74 +40,107 @@ pub fn fill(command: &[String], source: &Source) -> Vec<String> {
     command.iter().flat_map(fill).collect()
 }
 
-pub fn compile(
-    source: &Source,
-    toolchain: &Toolchain,
-    view: &View,
-    limits: Limits,
-    sandbox: &Sandbox,
-) -> Result<Compiled> {
-    let language = &source.language;
-    let texts = source
-        .files
-        .iter()
-        .map(|file| (&file.name, file.text.as_bytes()));
-    let data = source.data.iter().map(|(name, bytes)| (name, &**bytes));
-    let files = texts
-        .chain(data)
-        .map(|(name, bytes)| Ok((name.clone(), memory_file(bytes)?)));
-    let files: Vec<(String, File)> = files.collect::<Result<_>>()?;
-    let Some(command) = &language.compile else {
-        return Ok(Compiled {
-            files: Some(files),
-            log: String::new(),
-            repeatable: true,
-        });
-    };
-    let run = |argv: &[String]| {
-        sandbox.run(&Job {
+/// A language's compiler on this host.
+pub struct Compiler<'a> {
+    pub builder: &'a Builder,
+    pub language: &'a Language,
+    pub toolchain: &'a Toolchain,
+    pub limits: Limits,
+}
+
+impl Compiler<'_> {
+    pub fn compile(&self, source: &Source) -> Result<Compiled> {
+        let Some(command) = &self.language.compile else {
+            return Ok(Compiled {
+                files: Some(files_of(source)?),
+                log: String::new(),
+                repeatable: true,
+            });
+        };
+        let (mut outcome, repeatable) =
+            self.run_with_retries(self.toolchain.resolve(command), source)?;
+        let mut log = vec![first_lines(&outcome.stderr, LOG_LINES)];
+        let built = outcome.succeeded() && !outcome.files.is_empty();
+        if outcome.succeeded() && !built {
+            log.push("the compiler made no program of this source".to_owned());
+        } else if !built && (!matches!(outcome.ending, Ending::Exited(_)) || log[0].is_empty()) {
+            log.push(format!("the compiler failed: {}", outcome.cause));
+        }
+        if self.language.is_interpreted() {
+            let data = files_of(source)?.into_iter().skip(source.files.len());
+            let data: Vec<_> = data
+                .filter(|(name, _)| outcome.file(name).is_none())
+                .collect();
+            outcome.files.extend(data);
+        }
+        let log = log.join("\n").trim_start_matches('\n').to_owned();
+        Ok(Compiled {
+            files: built.then_some(outcome.files),
+            log,
+            repeatable,
+        })
+    }
+
+    /// The try that succeeded, or else the one with the least to complain of, which is likely the
+    /// one that the author meant. Also says whether the last try ended by itself.
+    fn run_with_retries(
+        &self,
+        mut command: Vec<String>,
+        source: &Source,
+    ) -> Result<(Outcome, bool)> {
+        let mut untried: Vec<&Retry> = self.language.retry.iter().collect();
+        let mut best: Option<Outcome> = None;
+        loop {
+            let outcome = match self.run_with_prelude(&command, source)? {
+                Some(outcome) => outcome,
+                None => self.run(&fill(&command, source), &files_of(source)?, None)?,
+            };
+            let retry = take_retry(&mut untried, &outcome);
+            let exited = matches!(outcome.ending, Ending::Exited(_));
+            let is_better = |earlier: &Outcome| earlier.stderr.len() <= outcome.stderr.len();
+            let kept = best.filter(|earlier| !outcome.succeeded() && is_better(earlier));
+            let kept = kept.unwrap_or(outcome);
+            let Some(retry) = retry else {
+                return Ok((kept, exited));
+            };
+            best = Some(kept);
+            command.retain(|word| Some(word) != retry.drop.as_ref());
+            command.extend(retry.add.clone());
+        }
+    }
+
+    /// One run, which may also read the cached folder `aid`.
+    pub(super) fn run(
+        &self,
+        argv: &[String],
+        files: &[(String, File)],
+        aid: Option<PathBuf>,
+    ) -> Result<Outcome> {
+        let view = self.builder.view(self.toolchain, aid);
+        self.builder.sandbox.run(&Job {
             role: Role::Compiler,
             files: files
                 .iter()
                 .map(|(name, file)| (name.clone(), file))
                 .collect(),
-            collect: language.keep.clone(),
+            collect: self.language.keep.clone(),
             out_of_memory: None,
-            ..program::job(language, argv, view, limits)
+            ..program::job(self.language, argv, &view, self.limits)
         })
-    };
-    let mut argv = fill(&toolchain.resolve(command), source);
-    let first = run(&argv)?;
-    let mut untried: Vec<&Retry> = language.retry.iter().collect();
-    let mut retried = None;
-    while let Some(retry) = take_retry(&mut untried, retried.as_ref().unwrap_or(&first)) {
-        argv.retain(|word| Some(word) != retry.drop.as_ref());
-        argv.extend(retry.add.clone());
-        retried = Some(run(&argv)?);
     }
-    // A source that fails every way is told what was wrong with it the first way.
-    let repeatable = matches!(retried.as_ref().unwrap_or(&first).ending, Ending::Exited(_));
-    let mut outcome = retried.filter(Outcome::succeeded).unwrap_or(first);
-    let mut log = vec![first_lines(&outcome.stderr, LOG_LINES)];
-    let built = outcome.succeeded() && !outcome.files.is_empty();
-    if outcome.succeeded() && !built {
-        log.push("the compiler made no program of this source".to_owned());
-    } else if !built && (!matches!(outcome.ending, Ending::Exited(_)) || log[0].is_empty()) {
-        log.push(format!("the compiler failed: {}", outcome.cause));
-    }
-    if language.is_interpreted() {
-        let data = files.into_iter().skip(source.files.len());
-        let data: Vec<_> = data
-            .filter(|(name, _)| outcome.file(name).is_none())
-            .collect();
-        outcome.files.extend(data);
-    }
-    let log = log.join("\n").trim_start_matches('\n').to_owned();
-    Ok(Compiled {
-        files: built.then_some(outcome.files),
-        log,
-        repeatable,
-    })
+}
+
+/// A source's texts and then its data, by name.
+pub fn files_of(source: &Source) -> Result<Vec<(String, File)>> {
+    let texts = source
+        .files
+        .iter()
+        .map(|file| (&file.name, file.text.as_bytes()));
+    let data = source.data.iter().map(|(name, bytes)| (name, &**bytes));
+    texts
+        .chain(data)
+        .map(|(name, bytes)| Ok((name.clone(), memory_file(bytes)?)))
+        .collect()
 }
 
 /// The first retry that fits a compiler's refusal. A compiler that passed a limit gets none.

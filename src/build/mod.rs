@@ -4,6 +4,7 @@ mod compile;
 mod folder;
 mod java;
 mod link;
+mod prelude;
 mod program;
 mod source;
 
@@ -25,7 +26,7 @@ use crate::sandbox::{Limits, Sandbox, View, read_start};
 use crate::sync::{Once, lock};
 use crate::text::{first_lines, one_line};
 use crate::units::Bytes;
-use compile::Compiled;
+use compile::{Compiled, Compiler};
 
 /// The limits of a compiler, unless `judge.toml` sets others.
 pub const COMPILE_LIMITS: Limits = Limits {
@@ -56,6 +57,7 @@ pub struct Builder {
     secrets: Mutex<BTreeSet<PathBuf>>,
     toolchains: Once<Digest, Result<Arc<Toolchain>>>,
     under_way: Once<Digest, Result<Noted>>,
+    preludes: Once<Digest, Result<Option<Folder>>>,
     proven: Once<Digest, Result<()>>,
 }
 
@@ -70,6 +72,7 @@ impl Builder {
             sandbox,
             toolchains: Once::default(),
             under_way: Once::default(),
+            preludes: Once::default(),
             proven: Once::default(),
         }
     }
@@ -116,12 +119,11 @@ impl Builder {
             if let Some(noted) = self.cache.note(note).filter(is_whole) {
                 return Ok(noted);
             }
-            let view = self.view(&toolchain, None);
             let Compiled {
                 files,
                 log,
                 repeatable,
-            } = compile::compile(source, &toolchain, &view, limits, &self.sandbox)?;
+            } = self.compile(source, &toolchain, limits)?;
             let folder = match files {
                 Some(files) => Some(self.cache.put_program(&files)?.0),
                 None => self.prove(&source.language).map(|()| None)?,
@@ -194,6 +196,16 @@ impl Builder {
         ))
     }
 
+    fn compile(&self, source: &Source, toolchain: &Toolchain, limits: Limits) -> Result<Compiled> {
+        Compiler {
+            builder: self,
+            language: &source.language,
+            toolchain,
+            limits,
+        }
+        .compile(source)
+    }
+
     fn run_example(&self, source: &Source) -> Result<()> {
         let language = &source.language;
         let broken = |what: &str, words: &str| {
@@ -207,13 +219,7 @@ impl Builder {
             ))
         };
         let toolchain = self.toolchain(language)?;
-        let compiled = compile::compile(
-            source,
-            &toolchain,
-            &self.view(&toolchain, None),
-            COMPILE_LIMITS,
-            &self.sandbox,
-        )?;
+        let compiled = self.compile(source, &toolchain, COMPILE_LIMITS)?;
         let files = compiled
             .files
             .ok_or_else(|| broken("build", &compiled.log))?;

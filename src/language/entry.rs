@@ -33,6 +33,7 @@ entry! {
     together: bool,
     compile: Command,
     retry: Vec<Retry>,
+    prelude: String,
     keep: Vec<String>,
     run: Command,
     version: Command,

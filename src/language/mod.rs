@@ -59,6 +59,7 @@ pub struct Language {
     pub together: bool,
     pub compile: Option<Vec<String>>,
     pub retry: Vec<Retry>,
+    pub prelude: Option<String>,
     pub keep: Vec<String>,
     pub run: Vec<String>,
     pub version: Vec<String>,
@@ -247,6 +248,7 @@ impl Language {
             together: entry.together.unwrap_or(false),
             compile,
             retry: entry.retry.unwrap_or_default(),
+            prelude: entry.prelude.filter(|header| !header.is_empty()),
             keep: entry.keep.unwrap_or_else(|| vec!["*".to_owned()]),
             run: run.0,
             version: entry

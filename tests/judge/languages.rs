@@ -79,7 +79,7 @@ fn each_cpp_standard_is_the_one_asked_for() {
         ("cpp17", "17"),
         ("cpp20", "20"),
         ("cpp23", "23"),
-        ("cpp", "20"),
+        ("cpp", "17"),
     ] {
         expect_verdict(
             &desk.try_once("a.cpp", "", standard, &format!("--lang {language}")),
@@ -88,8 +88,58 @@ fn each_cpp_standard_is_the_one_asked_for() {
         );
     }
     desk.write("old.cpp", "int main() { int concept = 0; return concept; }");
-    expect_verdict(&desk.try_once("old.cpp", "", "", ""), "AC", &[]);
-    expect_verdict(&desk.run("each old.cpp --lang cpp20"), "CE", &["concept"]);
+    desk.write(
+        "new.cpp",
+        "template <class T> concept Any = true; int main() {}",
+    );
+    for (source, other) in [("old.cpp", "cpp20"), ("new.cpp", "cpp17")] {
+        expect_verdict(&desk.try_once(source, "", "", ""), "AC", &[]);
+        expect_verdict(
+            &desk.run(&format!("each {source} --lang {other}")),
+            "CE",
+            &[],
+        );
+    }
+    let typo = desk
+        .edit("new.cpp", "{}", "{ return Any<int> + typo; }")
+        .run("each new.cpp");
+    expect_verdict(&typo, "CE", &["typo"]);
+    assert_eq!(
+        typo["compile_log"]
+            .as_str()
+            .unwrap()
+            .matches("error")
+            .count(),
+        1,
+        "{typo:#}"
+    );
+}
+
+#[test]
+fn the_precompiled_header_changes_nothing() {
+    let desk = Desk::new();
+    let rest = "#include <bits/stdc++.h>\nint main() { assert(false); std::cout << __LINE__; }";
+    desk.write("p/1.in", "").write("p/1.ans", "3");
+    let plain = desk
+        .write("a.cpp", format!("// first\n{rest}"))
+        .run("p a.cpp --lang cpp17");
+    expect_verdict(&plain["tests"][0], "RE", &["main.cpp:3"]);
+    let programs = walkdir::WalkDir::new(desk.path("cache"))
+        .into_iter()
+        .flatten();
+    assert_eq!(
+        programs
+            .filter(|entry| entry.file_name() == "prelude.h.gch")
+            .count(),
+        1
+    );
+    expect_verdict(
+        &desk
+            .write("b.cpp", format!("#define NDEBUG\n{rest}"))
+            .run("p b.cpp --lang cpp17"),
+        "AC",
+        &[],
+    );
 }
 
 #[test]

@@ -240,6 +240,7 @@ impl Runner {
             identity: self.kept.identity,
             own_task_count: isolated || matches!(self.kept.identity, Identity::Other(_)),
             limits: &request.limits,
+            role: request.role,
         })
     }
 }

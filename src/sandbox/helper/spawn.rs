@@ -13,10 +13,11 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use super::identity::Identity;
 use super::{landlock, sys};
 use crate::error::{Doing, Error, Result};
-use crate::sandbox::Limits;
 use crate::sandbox::job::MAX_TASKS;
+use crate::sandbox::{Limits, Role};
 
 const MAX_OPEN_FILES: u64 = 1024;
+const COMPILER_STACK: u64 = 64 << 20;
 
 /// How to start one program.
 pub struct Plan<'a> {
@@ -33,6 +34,7 @@ pub struct Plan<'a> {
     /// Whether the kernel counts this run's tasks apart from all others.
     pub own_task_count: bool,
     pub limits: &'a Limits,
+    pub role: Role,
 }
 
 /// A [`Plan`] in the forms that the kernel takes.
@@ -112,18 +114,19 @@ fn rlimits(plan: &Plan) -> Vec<(Resource, Rlimit)> {
         memory,
         output,
     } = *plan.limits;
+    // Roomy, so that resident memory decides. But each thread reserves as much, and the kernel
+    // refuses a reservation beyond the host's memory.
+    let stack = match plan.role {
+        Role::Program => (memory.0 * 4).min(sys::host_memory().0 / 2),
+        Role::Compiler => COMPILER_STACK,
+    };
     let mut wanted = vec![
         (Resource::Core, 0),
         (Resource::Cpu, time.as_secs() * 2 + 5),
         (Resource::Fsize, memory.max(output).0 + 4096),
         (Resource::Nofile, MAX_OPEN_FILES),
         (Resource::Sigpending, 1024),
-        // Roomy, so that resident memory decides. Threads reserve as much, and the kernel refuses
-        // a reservation beyond the host's memory.
-        (
-            Resource::Stack,
-            (memory.0 * 4).min(sys::host_memory().0 / 2),
-        ),
+        (Resource::Stack, stack),
     ];
     if plan.own_task_count {
         wanted.push((Resource::Nproc, 2 * MAX_TASKS as u64));
