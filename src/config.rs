@@ -126,3 +126,40 @@ impl ConfigFile {
         self.error(span, message).help(help)
     }
 }
+
+/// A configuration file that is to be changed, keeping its comments, layout and line ends.
+pub struct Editable {
+    pub document: toml_edit::DocumentMut,
+    path: PathBuf,
+    line_end: &'static str,
+}
+
+impl Editable {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = text::read_bytes(path, MAX_SIZE)?;
+        let parsed = text::decode(&bytes).parse();
+        Ok(Editable {
+            document: parsed.map_err(|cause| Error::unwritable(path, cause))?,
+            path: path.to_owned(),
+            line_end: if bytes.contains(&b'\r') { "\r\n" } else { "\n" },
+        })
+    }
+
+    /// Adds `text` to `array`, on a line of its own if the last element is on one.
+    pub fn append(array: &mut toml_edit::Array, text: &str) {
+        let before_last = array
+            .iter()
+            .last()
+            .and_then(|it| it.decor().prefix()?.as_str());
+        let indent = before_last.and_then(|it| Some(&it[it.rfind('\n')?..]));
+        let gap = indent
+            .unwrap_or(if array.is_empty() { "" } else { " " })
+            .to_owned();
+        array.push_formatted(toml_edit::Value::from(text).decorated(gap, ""));
+    }
+
+    pub fn write(&self) -> Result<()> {
+        let text = self.document.to_string().replace('\n', self.line_end);
+        crate::disk::write(&self.path, text.as_bytes())
+    }
+}

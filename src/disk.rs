@@ -26,3 +26,8 @@ pub fn write(path: &Path, mut content: impl Read) -> Result<()> {
     };
     write().map_err(|cause| Error::unwritable(path, cause))
 }
+
+/// Makes the folder that results will be written to, before the long work of getting them.
+pub fn require_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|cause| Error::unwritable(path, cause))
+}

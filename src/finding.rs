@@ -1,15 +1,18 @@
 //! What `verify` and `audit` find: a fault or a remark, with its remedy and the files that show it.
 
 use std::collections::HashSet;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use wildmatch::WildMatch;
 
+use crate::build::Source;
 use crate::disk;
 use crate::error::{Error, Result};
-use crate::judging::{Data, TestData};
+use crate::judging::{Data, Judge, Prepared, Runner, TestData, Unrun};
 use crate::package::{Problem, Waiver};
+use crate::sandbox::reader;
 use crate::text::count;
 
 /// The gravest comes first.
@@ -47,6 +50,13 @@ pub struct Finding {
 pub enum Content {
     Bytes(Vec<u8>),
     Data(Data),
+    File(File),
+}
+
+impl From<File> for Content {
+    fn from(file: File) -> Self {
+        Content::File(file)
+    }
 }
 
 impl From<Vec<u8>> for Content {
@@ -96,6 +106,13 @@ impl Finding {
         }
     }
 
+    /// A solution that this host cannot run, as a finding.
+    pub fn of_unrun((solution, cause): Unrun) -> Self {
+        let name = solution.source.path.display();
+        let cause = cause.within(format_args!("{name} was not run"));
+        Self::of_failure(Level::Warning, format!("not-run:{name}"), cause)
+    }
+
     /// Says what to do about it.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
@@ -114,6 +131,16 @@ impl Finding {
             .file("answer.txt", &test.answer)
     }
 
+    /// Adds a test's files, and what `source` writes on it, if it can be run for that.
+    pub fn on_run(self, judge: &Judge, prepared: &Prepared, source: &Source, test: usize) -> Self {
+        let test = &prepared.data[test];
+        let run = || Runner::new(judge, prepared, source.clone())?.run(&test.open()?);
+        match run().ok().and_then(|attempt| attempt.output) {
+            Some(output) => self.on(test).file("output.txt", output),
+            None => self.on(test),
+        }
+    }
+
     /// Whether `waiver` names its id, a pattern for that, or its rule.
     pub fn answers_to(&self, waiver: &Waiver) -> bool {
         self.id.split(':').next() == Some(&waiver.finding)
@@ -126,6 +153,7 @@ impl Finding {
             match content {
                 Content::Bytes(bytes) => disk::write(&path, bytes.as_slice())?,
                 Content::Data(data) => disk::write(&path, data.open()?)?,
+                Content::File(file) => disk::write(&path, reader(&file))?,
             }
             self.files.push(path.to_string_lossy().into_owned());
         }

@@ -34,6 +34,7 @@ compile_error!(
 );
 
 mod archive;
+mod audit;
 mod build;
 mod cache;
 mod check;
@@ -52,10 +53,12 @@ mod progress;
 mod report;
 mod sandbox;
 mod score;
+mod stress;
 mod sync;
 #[cfg(test)]
 mod testing;
 mod text;
+mod tokens;
 mod units;
 mod verdict;
 mod verify;

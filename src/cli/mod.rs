@@ -1,5 +1,6 @@
 //! The `judge` command: it parses arguments, calls the library and prints.
 
+mod audit;
 mod check;
 mod clean;
 mod doctor;
@@ -9,8 +10,10 @@ mod grade;
 mod init;
 mod list;
 mod manual;
+mod new;
 mod run;
 mod shared;
+mod stress;
 mod verify;
 
 use std::io::Write;
@@ -47,7 +50,10 @@ enum Command {
     Grade(grade::Grade),
     Generate(generate::Generate),
     Verify(verify::Verify),
+    Audit(audit::Audit),
+    Stress(stress::Stress),
     Init(init::Init),
+    New(new::New),
     List(list::List),
     Doctor(doctor::Doctor),
     Clean(clean::Clean),
@@ -85,6 +91,9 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
         Command::Generate(command) => command.execute(&shared),
         Command::Verify(command) => command.execute(&shared),
         Command::Init(command) => command.execute(&shared),
+        Command::Audit(command) => command.execute(&shared),
+        Command::Stress(command) => command.execute(&shared),
+        Command::New(command) => command.execute(&shared),
         Command::List(command) => command.execute(&shared),
         Command::Doctor(command) => command.execute(&shared),
         Command::Clean(command) => command.execute(&shared),

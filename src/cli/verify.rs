@@ -10,7 +10,7 @@ use super::shared::{Exit, Shared, named_or_all};
 use crate::error::Result;
 use crate::package::{Overrides, Problem};
 use crate::report::table::Table;
-use crate::report::{GroupReport, Report, terminal};
+use crate::report::{GroupReport, Report, TestReport, terminal};
 use crate::text::{cut, one_line};
 use crate::verdict::Verdict;
 use crate::verify::{Held, Verification, verify};
@@ -96,7 +96,7 @@ fn table(solutions: &[Held]) -> String {
             held.expected.clone(),
             mark.to_string(),
         ];
-        let cells = columns(report).into_iter().map(cell);
+        let cells = columns(report).into_iter().map(|it| cell(report, it));
         table.row(
             [one_line(&report.source)]
                 .into_iter()
@@ -124,10 +124,17 @@ fn columns(report: &Report) -> Vec<&GroupReport> {
     }
 }
 
-/// The verdict, after the points if the group earned only a part of them.
-fn cell(group: &GroupReport) -> String {
-    match group.verdict == Verdict::Accepted || group.score.is_zero() {
-        true => terminal::verdict(group.verdict),
-        false => format!("{} {}", group.score, terminal::verdict(group.verdict)),
+/// The points and the verdict if the group earned a part of them, and else what cost it all.
+fn cell(report: &Report, group: &GroupReport) -> String {
+    if group.verdict != Verdict::Accepted && !group.score.is_zero() {
+        return format!("{} {}", group.score, terminal::verdict(group.verdict));
     }
+    let is_zero = |it: &&TestReport| it.score.is_zero() && it.verdict != Verdict::Skipped;
+    let mut zeroes = report.tests.iter().filter(is_zero);
+    terminal::verdict(match group.verdict {
+        Verdict::PartialCredit => zeroes
+            .find(|it| group.tests.contains(&it.name))
+            .map_or(group.verdict, |it| it.verdict),
+        verdict => verdict,
+    })
 }

@@ -126,8 +126,19 @@ impl<'a> Maker<'a> {
     }
 
     /// Runs the reference solution on `input`.
-    pub fn answer(&self, input: &File) -> Result<File> {
-        self.answer_with(input, &Extras::default())
+    pub fn answer(&self, input: &File, test: Option<usize>) -> Result<File> {
+        let extras = test.map(|test| &self.problem.tests[test].extras);
+        self.answer_with(input, extras.unwrap_or(&Extras::default()))
+    }
+
+    /// Builds all programs side by side. A failure is kept until the program is needed.
+    pub fn build_all(&self) {
+        let programs = self.generators.values().chain(&self.validators);
+        let programs: Vec<_> = programs.chain(&self.reference).collect();
+        let build = |program: &&JuryProgram| drop(program.built());
+        self.judge
+            .workers
+            .install(|| programs.par_iter().for_each(build));
     }
 
     fn answer_key(&self, input: &Data, extras: &Extras) -> Result<Digest> {
@@ -201,23 +212,9 @@ struct Steps<'a> {
 impl Steps<'_> {
     /// With new inputs to make, all programs will be needed, so they are built side by side.
     fn build_ahead(&self) {
-        let Maker {
-            generators,
-            validators,
-            reference,
-            problem,
-            ..
-        } = &self.maker;
-        if generations(problem).any(|generation| self.known(self.input_key(generation)).is_none()) {
-            let programs: Vec<_> = generators
-                .values()
-                .chain(validators)
-                .chain(reference)
-                .collect();
-            // A failure is kept, and reported by the first test that needs the program.
-            programs
-                .par_iter()
-                .for_each(|program| drop(program.built()));
+        let mut inputs = generations(self.maker.problem);
+        if inputs.any(|generation| self.known(self.input_key(generation)).is_none()) {
+            self.maker.build_all();
         }
     }
 

@@ -7,12 +7,26 @@ use super::{Judge, Prepared, Submission};
 use crate::build::{Program, Source};
 use crate::check::Case;
 use crate::error::{Error, Result};
+use crate::package::Problem;
 
 pub struct Runner<'a> {
     judge: &'a Judge,
     submission: Submission<'a>,
     program: Arc<Program>,
     repeats: Repeats,
+}
+
+impl Judge {
+    /// Prepares a problem for cases that are none of its tests, which can take long to make.
+    pub(crate) fn prepare_without_tests(&self, problem: Problem) -> Result<Prepared> {
+        Ok(Prepared {
+            checker: self.checker(&problem)?,
+            referee: self.partner(&problem)?,
+            data: Vec::new(),
+            transcripts: None,
+            problem,
+        })
+    }
 }
 
 impl<'a> Runner<'a> {

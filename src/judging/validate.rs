@@ -36,6 +36,16 @@ pub enum Ruling {
     Refused(String),
 }
 
+impl Ruling {
+    /// The overview of a valid input, if the validator wrote one.
+    pub fn overview(&self) -> Option<&str> {
+        match self {
+            Ruling::Valid(overview) if !overview.is_empty() => Some(overview),
+            _ => None,
+        }
+    }
+}
+
 impl Call {
     /// Completes "not valid".
     pub fn scope(&self) -> String {

@@ -16,8 +16,9 @@ use std::sync::Arc;
 pub use declared::*;
 pub use jury::*;
 pub use model::*;
+pub use native::MANIFEST;
 pub use overrides::Overrides;
-pub use set::{ProblemSet, Settings};
+pub use set::{PROBLEMS, ProblemSet, Settings};
 pub use task::*;
 
 use crate::error::{Error, Result, suggest};

@@ -19,7 +19,7 @@ use crate::units::{Bytes, Spelt};
 const MANIFEST: &str = "judge.toml";
 
 /// Where a problem that is listed by its id alone lives.
-const PROBLEMS: &str = "problems";
+pub const PROBLEMS: &str = "problems";
 
 /// What the problems of a set share.
 #[derive(Clone, Debug)]

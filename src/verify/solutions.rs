@@ -1,7 +1,7 @@
 //! Holds each listed solution to what it must and may get.
 
-use crate::finding::{Finding, Level, tests_named};
-use crate::judging::{Judged, Prepared, Unrun};
+use crate::finding::{Finding, tests_named};
+use crate::judging::{Judge, Judged, Prepared, Unrun};
 use crate::package::Solution;
 use crate::score::Score;
 use crate::verdict::Verdict;
@@ -34,7 +34,7 @@ fn points((least, most): &(Score, Score)) -> String {
 }
 
 /// How a solution falls short of what the package says of it, if it does.
-pub fn fault(prepared: &Prepared, judged: &Judged) -> Option<Finding> {
+pub fn fault(judge: &Judge, prepared: &Prepared, judged: &Judged) -> Option<Finding> {
     let Judged {
         solution, report, ..
     } = judged;
@@ -67,7 +67,7 @@ pub fn fault(prepared: &Prepared, judged: &Judged) -> Option<Finding> {
                 "correct the solution, the test or the limits; or list the verdict as one that it may get"
             }
         };
-        return Some(fault(what, help).on(&prepared.data[index]));
+        return Some(fault(what, help).on_run(judge, prepared, &judged.source, index));
     }
     const WEAK: &str =
         "add a test that defeats it (`judge stress --save` finds one), or correct its entry";
@@ -101,10 +101,6 @@ pub fn gaps(judged: &[Judged], unrun: Vec<Unrun>) -> Vec<Finding> {
             "no wrong or slow solution was run, so nothing shows that the tests are strong";
         findings.push(Finding::note("no-wrong", message).help("list some in the package"));
     }
-    findings.extend(unrun.into_iter().map(|(solution, cause)| {
-        let name = solution.source.path.display();
-        let cause = cause.within(format_args!("{name} was not run"));
-        Finding::of_failure(Level::Warning, format!("not-run:{name}"), cause)
-    }));
+    findings.extend(unrun.into_iter().map(Finding::of_unrun));
     findings
 }

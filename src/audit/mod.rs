@@ -1,0 +1,94 @@
+//! Tests a checker against the reference outputs and mutations of them, knowing nothing of the
+//! problem. `docs/verifying.md` lists what it finds.
+
+mod bench;
+mod blind;
+mod mutate;
+mod place;
+mod right;
+mod specimen;
+mod trials;
+
+pub use bench::{Bench, credit};
+pub use place::{LINES, TOKENS, picked};
+
+use crate::error::{Fault, Result};
+use crate::finding::{Finding, Level};
+use crate::judging::Judge;
+use crate::package::Problem;
+use crate::text::count;
+
+/// Audits the problem's checker, with the outputs of its accepted solutions too.
+pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
+    judge.sandbox.mode()?;
+    let prepared = match (judge.prepare(problem.clone()), judge.checker(problem)) {
+        (_, Err(failure)) if failure.fault() == Fault::Judge => {
+            return Ok(vec![Finding::of_failure(
+                Level::Error,
+                "checker-build",
+                failure,
+            )]);
+        }
+        (prepared, _) => prepared?,
+    };
+    let bench = Bench::new(judge, &prepared);
+    let mut findings = checker(&bench)?;
+    let mut accepted = problem.jury.all_solutions();
+    accepted.retain(|solution| solution.is_accepted() && !bench.has_hung());
+    let (judged, unrun) = judge.judge_solutions(&prepared, accepted, true)?;
+    findings.extend(judged.iter().filter_map(|it| right::accepted(&bench, it)));
+    findings.extend(unrun.into_iter().map(Finding::of_unrun));
+    Ok(findings)
+}
+
+/// Why outputs cannot be put before the checker on their own, if they cannot.
+pub fn has_no_outputs(problem: &Problem) -> Option<&'static str> {
+    match (problem.is_dialogue(), problem.task.passes) {
+        (true, _) => Some("a submission talks to a jury program, and has no output of its own"),
+        (_, Some(_)) => Some("a submission runs in several passes, and has no single output"),
+        _ => None,
+    }
+}
+
+/// All of the audit that needs no solution to be judged.
+pub fn checker(bench: &Bench) -> Result<Vec<Finding>> {
+    if let Some(reason) = has_no_outputs(&bench.prepared.problem) {
+        let message = format!(
+            "no output was mutated: {reason}; only the listed solutions try the jury's programs"
+        );
+        return Ok(vec![Finding::note("skipped:audit", message)]);
+    }
+    let mut findings = Vec::new();
+    let rights = right::references(bench, &mut findings)?;
+    let answers = rights.len();
+    findings.extend(right::whitespace(bench, &rights)?);
+    findings.extend(right::cases(bench)?);
+    let specimens = specimen::choose(bench, rights)?;
+    let trials = trials::run(bench, &specimens)?;
+    findings.extend(trials::failures(bench, &trials));
+    findings.extend(trials::unsteadiness(bench, &trials)?);
+    findings.extend(trials::malformed(bench, &specimens, &trials));
+    findings.extend(trials::constant(bench, &specimens)?);
+    if bench.has_hung() {
+        let message = "the audit stopped early, because the checker ran out of time";
+        findings.push(
+            Finding::error("checker-hangs", message)
+                .help("correct it, or raise [jury_limits] in judge.toml"),
+        );
+        return Ok(findings);
+    }
+    let (spots, explained) = blind::spots(bench, &trials)?;
+    findings.extend(spots);
+    findings.extend(trials::survivors(bench, &trials, &explained));
+    let message = format!(
+        "the checker was tried on {}, {} and {}",
+        count(answers, "right output"),
+        count(
+            bench.prepared.problem.jury.checker_cases.len(),
+            "checker case"
+        ),
+        count(trials.len(), "mutation")
+    );
+    findings.push(Finding::note("audited", message));
+    Ok(findings)
+}

@@ -1,0 +1,282 @@
+//! Has the checker judge the mutants, and finds what is a fault even if it happens only once.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use rayon::prelude::*;
+
+use super::bench::{Bench, credit, result};
+use super::blind;
+use super::mutate::{Kind, Mutant, mutants};
+use super::specimen::{Specimen, Usage, are_announced};
+use crate::check::{Check, Opinion};
+use crate::error::Result;
+use crate::finding::{Finding, Level, tests_named};
+use crate::text::count;
+
+/// Specimens get all their mutants until there are this many, and at least [`FEWEST`] do.
+const BUDGET: usize = 1500;
+const FEWEST: usize = 4;
+
+/// How many mutants are checked a second time, beside each output that is unchanged.
+const REPEATED: usize = 100;
+
+/// A mutant, and what the checker made of it.
+pub struct Trial<'a> {
+    pub mutant: Mutant<'a>,
+    pub check: Check,
+    /// Whether it earned full marks.
+    pub survived: bool,
+}
+
+impl Trial<'_> {
+    fn earns(&self) -> bool {
+        !credit(&self.check).is_zero()
+    }
+
+    /// Adds this trial to a finding, as its example.
+    pub fn shown_in(&self, mut finding: Finding, bench: &Bench) -> Finding {
+        let Mutant { of, kind, spot, .. } = &self.mutant;
+        let line = spot.map(|spot| format!(" on line {}", spot.line.at + 1));
+        finding.message += &format!(
+            "\non test `{}`, the output with {}{} gets {}",
+            bench.name(of.test),
+            kind.words(),
+            line.unwrap_or_default(),
+            result(&self.check)
+        );
+        let finding = finding.on(&bench.prepared.data[of.test]);
+        finding.file("output.txt", self.mutant.output())
+    }
+}
+
+/// Tries all mutants of the first specimens, and of the others those that may yet show that a
+/// blind spot is none.
+pub fn run<'a>(bench: &Bench, specimens: &'a [Specimen]) -> Result<Vec<Trial<'a>>> {
+    let usage = Usage::of(specimens);
+    let mut rest = specimens
+        .iter()
+        .map(|it| mutants(it, specimens, &usage))
+        .enumerate();
+    let mut first = Vec::new();
+    for (index, mutants) in rest.by_ref() {
+        first.extend(mutants);
+        if first.len() >= BUDGET && index + 1 >= FEWEST {
+            break;
+        }
+    }
+    let try_one = |mutant: Mutant<'a>| {
+        let check = bench.check(mutant.of.test, &mutant.output())?;
+        let survived = credit(&check).is_one();
+        Ok(Trial {
+            mutant,
+            check,
+            survived,
+        })
+    };
+    let mut trials = bench.each("Checking mutations", first, try_one)?;
+    let suspects = blind::suspects(&trials);
+    let mut more: Vec<_> = rest.flat_map(|(_, mutants)| mutants).collect();
+    more.retain(|it| suspects.iter().any(|suspect| suspect.covers(it)));
+    more.truncate(BUDGET);
+    trials.extend(bench.each("Confirming blind spots", more, try_one)?);
+    Ok(trials)
+}
+
+/// The trial with the shortest output.
+pub fn plainest<'a, 'b>(trials: impl IntoIterator<Item = &'a Trial<'b>>) -> Option<&'a Trial<'b>> {
+    trials
+        .into_iter()
+        .min_by_key(|it| it.mutant.of.text.bytes.len())
+}
+
+pub fn number_of_tests(trials: &[&Trial]) -> usize {
+    HashSet::<usize>::from_iter(trials.iter().map(|it| it.mutant.of.test)).len()
+}
+
+pub fn failures(bench: &Bench, trials: &[Trial]) -> Option<Finding> {
+    let failed = || {
+        trials
+            .iter()
+            .filter(|it| it.check.opinion == Opinion::Failed)
+    };
+    let kinds = BTreeSet::from_iter(failed().map(|it| it.mutant.kind));
+    let message = format!(
+        "the checker crashes, hangs or blames the jury on {}, with: {}",
+        count(failed().count(), "output"),
+        Vec::from_iter(kinds.into_iter().map(Kind::words)).join("; ")
+    );
+    let help = "give no marks to an output that cannot be read; if this one beats the jury's, correct the answer";
+    Some(plainest(failed())?.shown_in(Finding::error("checker-fails", message).help(help), bench))
+}
+
+/// Checks some outputs again, and requires the same result.
+pub fn unsteadiness(bench: &Bench, trials: &[Trial]) -> Result<Option<Finding>> {
+    let step = trials.len().div_ceil(REPEATED);
+    let chosen = trials.iter().enumerate();
+    let chosen = chosen.filter(|(at, it)| at % step == 0 || it.mutant.kind == Kind::Unchanged);
+    let again = bench.each("Checking again", chosen.collect(), |(_, trial)| {
+        let check = bench.check(trial.mutant.of.test, &trial.mutant.output())?;
+        let earlier = match trial.mutant.kind {
+            Kind::Unchanged if !trial.survived => Some("full marks".to_owned()),
+            _ => (check.opinion != trial.check.opinion).then(|| result(&check)),
+        };
+        Ok(earlier.map(|other| (trial, other)))
+    })?;
+    Ok(again.into_iter().flatten().next().map(|(trial, other)| {
+        let finding = Finding::error(
+            "unsteady",
+            "the checker gives one output two different results",
+        );
+        let mut finding = trial.shown_in(finding, bench);
+        finding.message += &format!(", and another time {other}");
+        finding.help("look for a clock, a random number or memory that is read before it is set")
+    }))
+}
+
+/// The id, the kinds, the words and the remedy of each form of output that must earn nothing.
+const MALFORMED: [(&str, &[Kind], &str, &str); 5] = [
+    (
+        "empty",
+        &[Kind::Empty],
+        "an empty output",
+        "give no marks if a read fails",
+    ),
+    (
+        "noise",
+        &[Kind::Noise],
+        "binary noise",
+        "give no marks if a read fails",
+    ),
+    (
+        "junk",
+        &[Kind::Junk],
+        "an output with junk after it",
+        "require the end of the file after the last token",
+    ),
+    (
+        "missing",
+        &[Kind::Cut, Kind::Dropped],
+        "an output with tokens missing",
+        "check each read, and the number of tokens",
+    ),
+    (
+        "extra",
+        &[Kind::Doubled, Kind::Appended],
+        "an output with a token too many",
+        "require the end of the file after the last token",
+    ),
+];
+
+pub fn malformed(bench: &Bench, specimens: &[Specimen], trials: &[Trial]) -> Vec<Finding> {
+    let lengths = specimens.iter().map(|it| (it, it.text.tokens().count()));
+    // An answer such as `-1` or `NO` says nothing of the length of the others.
+    let lengths: Vec<_> = lengths.filter(|(_, tokens)| *tokens > 1).collect();
+    let is_announced = lengths.is_empty() || are_announced(&lengths);
+    let mut findings = Vec::new();
+    for (id, kinds, words, help) in MALFORMED {
+        let tried: Vec<_> = trials
+            .iter()
+            .filter(|it| kinds.contains(&it.mutant.kind))
+            .collect();
+        let (mut earning, is_full) = (tried.clone(), tried.iter().any(|it| it.survived));
+        earning.retain(|it| if is_full { it.survived } else { it.earns() });
+        let Some(example) = plainest(earning.iter().copied()) else {
+            continue;
+        };
+        // A list with no stated length may be right with a token more or less, but hardly always.
+        let at_the_end = tried.iter().filter(|it| {
+            it.mutant.kind == Kind::Appended
+                || it.mutant.kind == Kind::Dropped
+                    && it.mutant.token() == it.mutant.of.text.tokens().next_back()
+        });
+        let is_sure = is_announced || { at_the_end }.all(|it| it.earns());
+        let (level, doubt) = match is_sure {
+            true => (Level::Error, ""),
+            false => (
+                Level::Warning,
+                "; that is right only if outputs have no set length",
+            ),
+        };
+        let (prefix, marks) = if is_full {
+            ("accepts", "full")
+        } else {
+            ("rewards", "some")
+        };
+        let (earned, tried) = (earning.len(), tried.len());
+        let message = format!("{words} earns {marks} marks in {earned} of {tried} tries{doubt}");
+        let finding = Finding::new(level, format!("{prefix}:{id}"), message);
+        let help = format!("{help}; if the statement allows it, waive this finding");
+        findings.push(example.shown_in(finding.help(help), bench));
+    }
+    findings
+}
+
+/// Looks for one test's answer that earns marks on every test.
+pub fn constant(bench: &Bench, specimens: &[Specimen]) -> Result<Option<Finding>> {
+    let mut seen = HashSet::new();
+    let distinct: Vec<_> = specimens
+        .iter()
+        .filter(|it| seen.insert(&it.text.bytes))
+        .collect();
+    // If all answers are the same, that is no fault of the checker.
+    if distinct.len() < 2 || bench.has_hung() {
+        return Ok(None);
+    }
+    let tests = bench.prepared.data.len();
+    let fits_all = |specimen: &&Specimen| {
+        let likeliest_to_refuse = distinct.iter().map(|it| it.test);
+        for test in likeliest_to_refuse.chain(0..tests) {
+            if bench.has_hung() || credit(&bench.check(test, &specimen.text.bytes)?).is_zero() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(specimen.test))
+    };
+    let first = || {
+        distinct
+            .par_iter()
+            .find_map_first(|it| fits_all(it).transpose())
+    };
+    let found: Option<Result<usize>> = bench.judge.workers.install(first);
+    let Some(test) = found.transpose()? else {
+        return Ok(None);
+    };
+    let level = if specimens.len() < blind::ENOUGH {
+        Level::Warning
+    } else {
+        Level::Error
+    };
+    let message = format!(
+        "one and the same output, the answer to {}, earns marks on all {tests} tests",
+        tests_named([bench.name(test)])
+    );
+    let (own, others): (Vec<&Specimen>, Vec<_>) = distinct.iter().partition(|it| it.test == test);
+    let finding = Finding::new(level, "constant-output", message)
+        .help("have the checker hold the output to the input, or add a test that it does not fit");
+    let finding = finding.on(&bench.prepared.data[others[0].test]);
+    Ok(Some(finding.file("output.txt", own[0].text.bytes.clone())))
+}
+
+/// A note for each kind of mutation that sometimes earns marks and is in no other finding.
+pub fn survivors(bench: &Bench, trials: &[Trial], explained: &HashSet<usize>) -> Vec<Finding> {
+    let mut by_kind: BTreeMap<Kind, Vec<&Trial>> = BTreeMap::new();
+    for (index, trial) in trials.iter().enumerate() {
+        if trial.mutant.kind >= Kind::Above && !explained.contains(&index) {
+            by_kind.entry(trial.mutant.kind).or_default().push(trial);
+        }
+    }
+    let note = |(kind, tried): (Kind, Vec<&Trial>)| {
+        let earning = || tried.iter().copied().filter(|it| it.earns());
+        let example = plainest(earning().filter(|it| it.survived)).or(plainest(earning()))?;
+        let full = earning().filter(|it| it.survived).count();
+        let message = format!(
+            "of {} with {}, {full} earn full marks and {} some; they may be other right answers",
+            count(tried.len(), "output"),
+            kind.words(),
+            earning().count() - full
+        );
+        let id = format!("survivors:{kind:?}").to_lowercase();
+        Some(example.shown_in(Finding::note(id, message), bench))
+    };
+    by_kind.into_iter().filter_map(note).collect()
+}

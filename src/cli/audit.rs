@@ -1,0 +1,38 @@
+//! `judge audit`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::findings::{self, Evidence};
+use super::shared::{Exit, Shared};
+use crate::audit::audit;
+use crate::error::Result;
+use crate::package::{Overrides, Problem};
+
+/// Test a checker against the reference outputs and mutations of them
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  judge audit manhattan\n  judge audit tests/ --checker check.cpp --out findings"
+)]
+pub struct Audit {
+    /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
+    problem: PathBuf,
+    #[command(flatten)]
+    evidence: Evidence,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl Audit {
+    pub fn execute(self, shared: &Shared) -> Result<Exit> {
+        let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
+        let judge = shared.judge()?;
+        let mut found = audit(&judge, &problem)?;
+        self.evidence.settle(&judge, &problem, &mut found)?;
+        shared.print(json!({ "findings": found }), || {
+            findings::text(&problem, &found)
+        })?;
+        Ok(findings::exit(&found))
+    }
+}
