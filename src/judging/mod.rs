@@ -1,5 +1,6 @@
 //! The one judging path: from a problem and a source to a report.
 
+mod arrival;
 mod attempt;
 mod dialogue;
 mod file_io;
@@ -20,13 +21,16 @@ mod validate;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
+pub use arrival::{Step, Tested};
 pub use generate::{Maker, TestData};
 pub use runner::Runner;
 pub use saved::Data;
 pub use schedule::Submission;
 pub use solutions::{Judged, Unrun};
 pub use stored::{Shelf, Store};
+pub use tally::unbuilt;
 pub use validate::{Call, Ruling};
 
 use crate::build::Builder;
@@ -59,6 +63,8 @@ pub struct Judge {
     pub(crate) builder: Builder,
     pub(crate) workers: rayon::ThreadPool,
     pub(crate) progress: Progress,
+    /// How many submissions have arrived that no worker has begun.
+    pub(crate) waiting: AtomicUsize,
 }
 
 /// A problem with its tests made and its checker built.
@@ -94,6 +100,7 @@ impl Judge {
             sandbox,
             workers: workers.build().doing("start the worker threads")?,
             progress: Progress::silent(),
+            waiting: AtomicUsize::new(0),
         })
     }
 
@@ -110,6 +117,15 @@ impl Judge {
 
     /// Makes the tests, holds them to their hashes, and builds the checker.
     pub(crate) fn prepare(&self, problem: Problem) -> Result<Prepared> {
+        self.prepare_with(problem, |problem| Ok(self.generate(problem, false)?.tests))
+    }
+
+    /// [`Judge::prepare`], with the tests that `tests` gives.
+    pub(crate) fn prepare_with(
+        &self,
+        problem: Problem,
+        tests: impl FnOnce(&Problem) -> Result<Vec<TestData>> + Send,
+    ) -> Result<Prepared> {
         problem
             .warnings
             .iter()
@@ -118,10 +134,8 @@ impl Judge {
             self.workers
                 .join(|| self.checker(&problem), || self.partner(&problem))
         };
-        let (data, (checker, referee)) = self
-            .workers
-            .join(|| self.generate(&problem, false), referees);
-        let (data, checker, referee) = (data?.tests, checker?, referee?);
+        let (data, (checker, referee)) = self.workers.join(|| tests(&problem), referees);
+        let (data, checker, referee) = (data?, checker?, referee?);
         hashes::require_same(self, &problem, &data)?;
         Ok(Prepared {
             problem,

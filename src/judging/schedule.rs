@@ -8,10 +8,10 @@ use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use super::attempt::{Attempt, Repeats};
 use super::stored::{Built, Log, Shelf};
 use super::tally::{Tally, unbuilt};
-use super::{Judge, Prepared};
+use super::{Judge, Prepared, Step, Tested};
 use crate::build::{Build, Program, Source};
 use crate::error::{Error, Result};
-use crate::progress::Stage;
+use crate::progress::{Progress, Stage};
 use crate::report::Report;
 use crate::sandbox::{Limits, SandboxMode};
 use crate::sync::lock;
@@ -67,27 +67,19 @@ impl Judge {
         submissions: &[Submission],
         done: &(dyn Fn(usize, Report) + Sync),
     ) -> Result<()> {
-        let schedule = Schedule {
-            judge: self,
-            sandbox: self.sandbox.mode()?,
-            submissions,
-            done,
-            stage: self
-                .progress
-                .stage("Judging", submissions.iter().map(Submission::tests).sum()),
-            board: Mutex::default(),
-            built: Condvar::new(),
-        };
+        let schedule = Schedule::new(self, submissions, done, &self.progress)?;
         self.workers.broadcast(|_| schedule.work());
         Ok(())
     }
 }
 
-struct Schedule<'a> {
+pub(super) struct Schedule<'a> {
     judge: &'a Judge,
     sandbox: SandboxMode,
     submissions: &'a [Submission<'a>],
     done: &'a (dyn Fn(usize, Report) + Sync),
+    /// Told of each test that has run.
+    pub tell: Option<&'a (dyn Fn(Step) + Sync)>,
     stage: Stage<'a>,
     board: Mutex<Board<'a>>,
     built: Condvar,
@@ -104,7 +96,7 @@ struct Board<'a> {
 }
 
 /// A submission whose tests are being run.
-struct Open<'a> {
+pub(super) struct Open<'a> {
     index: usize,
     /// Where the log has the build, the program is got only once a test has to run.
     program: OnceLock<Result<Arc<Program>>>,
@@ -134,9 +126,27 @@ impl Drop for Building<'_, '_> {
 }
 
 impl<'a> Schedule<'a> {
+    pub fn new(
+        judge: &'a Judge,
+        submissions: &'a [Submission<'a>],
+        done: &'a (dyn Fn(usize, Report) + Sync),
+        progress: &'a Progress,
+    ) -> Result<Self> {
+        Ok(Schedule {
+            judge,
+            sandbox: judge.sandbox.mode()?,
+            submissions,
+            done,
+            tell: None,
+            stage: progress.stage("Judging", submissions.iter().map(Submission::tests).sum()),
+            board: Mutex::default(),
+            built: Condvar::new(),
+        })
+    }
+
     fn work(&self) {
         while let Some(open) = self.find_work() {
-            self.run_tests(&open);
+            self.run_tests(&open, || true);
             lock(&self.board)
                 .open
                 .retain(|other| other.index != open.index);
@@ -173,7 +183,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// Builds a submission, or else reports why not.
-    fn build(&self, index: usize) -> Option<Arc<Open<'a>>> {
+    pub fn build(&self, index: usize) -> Option<Arc<Open<'a>>> {
         let submission = &self.submissions[index];
         let (verdict, words) = match self.open(index) {
             Ok((open, true)) => return Some(Arc::new(open)),
@@ -220,17 +230,23 @@ impl<'a> Schedule<'a> {
         (self.judge).build_submission(&submission.prepared.problem, &submission.source)
     }
 
-    /// Takes a submission's tests until none is left.
-    fn run_tests(&self, open: &Open) {
+    /// Takes a submission's tests until none is left. Only a worker that is not the first on the
+    /// submission may leave sooner, by answering no to `goes_on`.
+    pub fn run_tests(&self, open: &Open, goes_on: impl Fn() -> bool) {
         let submission = &self.submissions[open.index];
         let mut tests = lock(&open.tests);
         tests.workers += 1;
-        while tests.next < submission.tests() {
+        while tests.next < submission.tests() && goes_on() {
             let test = tests.next;
             tests.next += 1;
             if tests.tally.needs(test) {
                 drop(tests);
                 let attempt = self.attempt(open, test);
+                if let Some(tell) = self.tell {
+                    let name = submission.prepared.problem.tests[test].name.clone();
+                    let verdict = attempt.verdict;
+                    tell(Step::Tested(Tested { name, verdict }));
+                }
                 tests = lock(&open.tests);
                 tests.tally.record(test, attempt);
             }
