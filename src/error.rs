@@ -71,6 +71,13 @@ impl Error {
         (self.message, self.help)
     }
 
+    /// With `to` for each `from`, for a reader to whom `from` means nothing.
+    pub(crate) fn replace(mut self, from: &str, to: &str) -> Self {
+        self.message = self.message.replace(from, to);
+        self.help = self.help.map(|help| help.replace(from, to));
+        self
+    }
+
     /// Whose fault it is.
     pub fn fault(&self) -> Fault {
         self.fault

@@ -7,12 +7,34 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use tokio::sync::watch;
 
 use crate::error::{Doing, Result};
 use crate::sync::lock;
 
 static HOLDS: RwLock<()> = RwLock::new(());
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static DRAIN: Mutex<Option<watch::Sender<bool>>> = Mutex::new(None);
+
+/// A signal, taken as the wish that a server finish its work and stop.
+pub struct Drain(watch::Receiver<bool>);
+
+impl Drain {
+    /// From now on the first signal only begins the drain. A second one ends the process.
+    pub fn on_signal() -> Self {
+        let (begin, begun) = watch::channel(false);
+        *lock(&DRAIN) = Some(begin);
+        Drain(begun)
+    }
+
+    pub fn has_begun(&self) -> bool {
+        *self.0.borrow()
+    }
+
+    pub async fn begun(&self) {
+        let _ = self.0.clone().wait_for(|begun| *begun).await;
+    }
+}
 
 /// A private folder that is removed when dropped, and on a signal too.
 #[derive(Debug)]
@@ -48,7 +70,8 @@ pub fn on_signal(clean_up: fn()) -> Result<()> {
         .chain((!is_under_nohup()).then_some(SIGHUP));
     let mut signals = signal_hook::iterator::Signals::new(wanted).doing("handle signals")?;
     let wait = move || {
-        if let Some(signal) = signals.forever().next() {
+        let is_left_to_drain = || lock(&DRAIN).take().map(|it| it.send(true)).is_some();
+        if let Some(signal) = signals.forever().find(|_| !is_left_to_drain()) {
             let _no_more_holds = HOLDS.write();
             clean_up();
             let folders = lock(&FOLDERS);

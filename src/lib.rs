@@ -39,6 +39,7 @@ mod build;
 mod cache;
 mod check;
 mod cli;
+mod cluster;
 mod config;
 mod disk;
 mod doctor;
@@ -53,6 +54,7 @@ mod progress;
 mod report;
 mod sandbox;
 mod score;
+mod serve;
 mod stress;
 mod sync;
 #[cfg(test)]

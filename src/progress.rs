@@ -44,8 +44,17 @@ impl Progress {
 
     pub fn warn(&self, message: &str) {
         let label = style("warning:").for_stderr().yellow().bold();
+        self.print(&format!("{label} {}", printable(message)));
+    }
+
+    /// A line of a server's log.
+    pub fn note(&self, message: &str) {
+        self.print(&printable(message));
+    }
+
+    fn print(&self, line: &str) {
         if let Some(bar) = &self.bar {
-            let _ = bar.suspend(|| writeln!(std::io::stderr(), "{label} {}", printable(message)));
+            let _ = bar.suspend(|| writeln!(std::io::stderr(), "{line}"));
         }
     }
 }

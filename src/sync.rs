@@ -1,8 +1,10 @@
-//! Locks and once-only work shared between threads.
+//! Locks, once-only work and values shared between threads, and the way to and from async code.
 
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use crate::error::{Doing, Result};
 
 /// Locks `mutex`. A panic elsewhere reaches the user by itself, so poisoning adds nothing.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -32,5 +34,61 @@ impl<K: Eq + Hash + Clone, V: Clone, E: Clone> Once<K, Result<V, E>> {
     /// Lets go of a value that is kept elsewhere from now on.
     pub fn forget(&self, key: &K) {
         lock(&self.0).remove(key);
+    }
+}
+
+/// Runs a command's async part, on this thread and two others.
+pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    // Each job that a worker has holds a blocking thread, and `--jobs` goes up to 1024.
+    let runtime = runtime.worker_threads(2).max_blocking_threads(2048);
+    let runtime = runtime
+        .enable_all()
+        .build()
+        .doing("start the async runtime")?;
+    runtime.block_on(work)
+}
+
+/// Runs `work` where it may block. It runs to its end even if nobody waits for it any more.
+pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    match tokio::task::spawn_blocking(work).await {
+        Ok(value) => value,
+        Err(failure) if failure.is_panic() => std::panic::resume_unwind(failure.into_panic()),
+        // The runtime is shutting down.
+        Err(_) => std::future::pending().await,
+    }
+}
+
+/// For `#[serde(with)]` on an `Arc`.
+pub mod shared {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<T: Serialize, S: Serializer>(
+        it: &super::Arc<T>,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        T::serialize(it, to)
+    }
+
+    pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+        from: D,
+    ) -> Result<super::Arc<T>, D::Error> {
+        T::deserialize(from).map(super::Arc::new)
+    }
+}
+
+/// For `#[serde(with)]` on named files whose bytes are shared.
+pub mod shared_files {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    type File = (String, super::Arc<[u8]>);
+
+    pub fn serialize<S: Serializer>(files: &[File], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(files.iter().map(|(name, bytes)| (name, &**bytes)))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<File>, D::Error> {
+        let files = Vec::<(String, Vec<u8>)>::deserialize(from)?.into_iter();
+        Ok(files.map(|(name, bytes)| (name, bytes.into())).collect())
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::folder::MAX_TOTAL;
 use super::java;
@@ -22,23 +22,25 @@ pub const MAX_FILES: usize = 1000;
 const HEADERS: [&str; 6] = ["h", "hh", "hpp", "hxx", "inc", "inl"];
 
 /// One file of a source, under its name in the compiler's work folder.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SourceFile {
     pub name: String,
     pub text: String,
 }
 
 /// A program's source, ready to build.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Source {
     /// What to call it in reports and messages.
     pub label: String,
+    #[serde(with = "crate::sync::shared")]
     pub language: Arc<Language>,
     /// The first is the one to compile.
     pub files: Vec<SourceFile>,
     /// The class to start, in a language that has them.
     pub class: String,
     /// The files that are not source text, as they are.
+    #[serde(with = "crate::sync::shared_files")]
     pub data: Vec<(String, Arc<[u8]>)>,
     pub is_jurys: bool,
     /// The names of the files that are compiled with the first.

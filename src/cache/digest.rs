@@ -22,6 +22,10 @@ impl Digest {
         Digest(blake3::hash(content))
     }
 
+    pub fn parse(hex: &str) -> Option<Self> {
+        blake3::Hash::from_hex(hex).ok().map(Digest)
+    }
+
     /// The key of a piece of work: its kind, and everything that its result depends on.
     pub fn key(kind: &str, inputs: &impl Serialize) -> Self {
         let bytes = postcard::to_stdvec(&(kind, inputs));

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// A way to compare an output with the answer.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Comparison {
     /// The same tokens, whatever whitespace is between them.
     Tokens,
@@ -33,7 +35,7 @@ pub enum Comparison {
     LemonReals(u8),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct KattisFlags {
     pub case_sensitive: bool,
     pub space_change_sensitive: bool,
@@ -42,7 +44,7 @@ pub struct KattisFlags {
 }
 
 /// The name of one of testlib's own checkers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub struct Stock(pub(super) &'static str);
 
 impl Stock {
@@ -50,6 +52,17 @@ impl Stock {
         "acmp", "caseicmp", "casencmp", "casewcmp", "dcmp", "fcmp", "hcmp", "icmp", "lcmp", "ncmp",
         "nyesno", "rcmp", "rcmp4", "rcmp6", "rcmp9", "rncmp", "uncmp", "wcmp", "yesno",
     ];
+}
+
+impl<'de> Deserialize<'de> for Stock {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Comparison::stock(&String::deserialize(deserializer)?) {
+            Some(Comparison::Stock(stock)) => Ok(stock),
+            _ => Err(serde::de::Error::custom(
+                "no checker of testlib's has this name",
+            )),
+        }
+    }
 }
 
 impl Comparison {

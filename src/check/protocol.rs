@@ -1,10 +1,12 @@
 //! The ways in which a jury program is called, and gives its opinion.
 
+use serde::{Deserialize, Serialize};
+
 use super::Comparison;
 use crate::score::Score;
 
 /// IN is the test's input, OUT the submission's output and ANS the jury's answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Protocol {
     /// `IN OUT ANS`; the exit code, and a prefix on standard error.
     Testlib(Scale),
@@ -25,7 +27,7 @@ pub enum Protocol {
 
 /// What the number in testlib's `points X` means. That in `partially correct (N)` is a percentage
 /// unless it says otherwise here.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scale {
     /// From 0 to 1: our own, and Luogu's.
     Fraction,
@@ -40,7 +42,7 @@ pub enum Scale {
 }
 
 /// What a Kattis validator's `score.txt` and `score_multiplier.txt` mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ScoreFiles {
     /// Nothing: the problem is pass-fail, or legacy without `custom score`.
     Ignored,
@@ -55,7 +57,7 @@ pub enum ScoreFiles {
 }
 
 /// What a checker or an interactor is told of one test, beside its files.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Terms {
     /// Kattis validators get them last, and testlib programs first (`--group G`).
     pub arguments: Vec<String>,

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::shared::{Exit, Shared, named_or_all};
+use super::worker::Workers;
 use crate::error::{Error, Result};
 use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
@@ -43,6 +44,8 @@ pub struct Grade {
     title: Option<String>,
     #[command(flatten)]
     overrides: Overrides,
+    #[command(flatten)]
+    workers: Workers,
 }
 
 impl Grade {
@@ -74,8 +77,12 @@ impl Grade {
             all_tests: self.all_tests,
             show_secret: self.show_secret,
         };
-        let graded = grading.run(&judge, class, &|submissions, done| {
-            judge.judge_each(submissions, done)
+        let graded = grading.run(&judge, class, &|submissions, done| match self
+            .workers
+            .dispatching()
+        {
+            Some(nats) => grading.by_workers(&judge, &nats, submissions, done),
+            None => judge.judge_each(submissions, done),
         })?;
         shared.print_file(&out.join(grade::RESULTS), || {
             terminal::summary(&graded, out)

@@ -12,9 +12,11 @@ mod list;
 mod manual;
 mod new;
 mod run;
+mod serve;
 mod shared;
 mod stress;
 mod verify;
+mod worker;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -52,6 +54,8 @@ enum Command {
     Verify(verify::Verify),
     Audit(audit::Audit),
     Stress(stress::Stress),
+    Serve(serve::Serve),
+    Worker(worker::Worker),
     Init(init::Init),
     New(new::New),
     List(list::List),
@@ -90,6 +94,8 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
         Command::Grade(command) => command.execute(&shared),
         Command::Generate(command) => command.execute(&shared),
         Command::Verify(command) => command.execute(&shared),
+        Command::Serve(command) => command.execute(&shared),
+        Command::Worker(command) => command.execute(&shared),
         Command::Init(command) => command.execute(&shared),
         Command::Audit(command) => command.execute(&shared),
         Command::Stress(command) => command.execute(&shared),

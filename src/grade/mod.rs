@@ -5,6 +5,7 @@ mod find;
 mod history;
 pub mod json;
 mod pages;
+mod remote;
 mod roster;
 mod sheets;
 mod similar;

@@ -1,6 +1,7 @@
 //! Reads and builds sources as a problem has it: with its graders, constants and resources.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Judge;
 use crate::build::{Build, MAX_TOTAL, Origin, Source};
@@ -35,6 +36,9 @@ impl Problem {
     }
 
     pub(crate) fn read_jury(&self, stated: &JurySource) -> Result<Source> {
+        if let Some(source) = self.settings.read_elsewhere.get(&stated.path) {
+            return Ok(source.clone());
+        }
         let origin = Origin {
             path: &stated.path,
             base: &stated.base,
@@ -135,6 +139,11 @@ impl Problem {
             .help("correct `testlib` in judge.toml, or JUDGE_TESTLIB")),
             found => Ok(found),
         }
+    }
+
+    /// Whether a submission may be in `language`.
+    pub(crate) fn takes(&self, language: &Arc<Language>) -> bool {
+        (self.refusal(&Source::empty("", Arc::clone(language)))).is_none()
     }
 
     /// Why the problem does not take `source`, if it does not.

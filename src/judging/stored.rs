@@ -17,7 +17,8 @@ use super::attempt::Attempt;
 use super::keys::{self, TestKeys};
 use super::{Judge, Prepared, Submission};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
+use crate::error::{Doing, Error, Result};
+use crate::report::{Report, TestReport};
 use crate::sandbox::{SandboxMode, Usage};
 use crate::score::Score;
 use crate::sync::lock;
@@ -122,6 +123,33 @@ impl Store {
     pub fn counts(&self) -> (usize, usize) {
         (self.ran.load(Relaxed), self.reused.load(Relaxed))
     }
+}
+
+impl Shelf<'_> {
+    /// The whole report that a worker on another machine made for the job `key`.
+    pub fn report(&self, key: Digest) -> Option<Report> {
+        let report = serde_json::from_slice(&fs::read(self.place_of(key)).ok()?).ok()?;
+        self.store.reused.fetch_add(tests_run(&report), Relaxed);
+        Some(report)
+    }
+
+    pub fn keep_report(&self, key: Digest, report: &Report) -> Result<()> {
+        self.store.ran.fetch_add(tests_run(report), Relaxed);
+        if report.verdict == Verdict::JudgeError {
+            return Ok(());
+        }
+        let json = serde_json::to_vec(report).doing("write JSON")?;
+        crate::disk::write(&self.place_of(key), json.as_slice())
+    }
+
+    fn place_of(&self, key: Digest) -> PathBuf {
+        self.store.folder.join(format!("{key}.json"))
+    }
+}
+
+fn tests_run(report: &Report) -> usize {
+    let was_run = |test: &&TestReport| test.verdict != Verdict::Skipped;
+    report.tests.iter().filter(was_run).count()
 }
 
 impl<'a> Log<'a> {

@@ -62,7 +62,7 @@ pub struct Retry {
 }
 
 /// How a jury program names another file: `files` are the candidates for each match of `pattern`.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Include {
     pub pattern: Pattern,

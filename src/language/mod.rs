@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 pub use entry::{Entry, Include, Pattern, Retry};
@@ -46,7 +47,7 @@ impl Special {
 }
 
 /// How to build and run sources of one kind. `docs/languages.md` describes each field.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Language {
     pub id: String,
     pub name: String,

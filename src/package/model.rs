@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Attachment, Extras, Io, Jury, Kind, Settings, Task};
 use crate::check::{Comparison, Protocol};
 use crate::sandbox::Limits;
@@ -35,14 +37,14 @@ pub struct Problem {
     pub(crate) warnings: Vec<String>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum CheckerKind {
     BuiltIn(Comparison),
     Program(JurySource, Protocol),
 }
 
 /// A jury program, or one of the jury's solutions.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct JurySource {
     /// A source file; a folder of sources; a folder with a `build` or `run` script; a Linux
     /// executable; or a script that begins with `#!`. Which of them is found out when it is read.
@@ -58,7 +60,7 @@ pub struct JurySource {
     pub resources: Vec<Attachment>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Test {
     pub name: String,
     /// Samples are public, and are never skipped.
@@ -70,14 +72,14 @@ pub struct Test {
     pub extras: Extras,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Input {
     File(PathBuf),
     Generated(Generation),
 }
 
 /// A call of a generator, which prints one input.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Generation {
     pub generator: JurySource,
     pub arguments: Vec<String>,

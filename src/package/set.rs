@@ -1,5 +1,6 @@
 //! A problem set: the folder of a `judge.toml`, its problems and the settings that they share.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,7 +10,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::{Problem, files};
-use crate::build::COMPILE_LIMITS;
+use crate::build::{COMPILE_LIMITS, Source};
 use crate::config::ConfigFile;
 use crate::error::{Doing, Error, Result};
 use crate::language::{Entries, Languages};
@@ -32,6 +33,8 @@ pub struct Settings {
     pub jury_limits: Limits,
     /// For jury programs whose package has no `testlib.h`.
     pub testlib: Option<PathBuf>,
+    /// On a worker, the jury's programs as the machine that has the package read them.
+    pub read_elsewhere: HashMap<PathBuf, Source>,
 }
 
 impl Default for Settings {
@@ -45,6 +48,7 @@ impl Default for Settings {
             },
             compile_limits: COMPILE_LIMITS,
             testlib: None,
+            read_elsewhere: HashMap::new(),
             jury_limits: Limits {
                 time: Duration::from_secs(10),
                 memory: Bytes::mib(1536),
@@ -128,6 +132,7 @@ impl ProblemSet {
             limits: manifest.limits.over(defaults.limits),
             compile_limits: manifest.compile_limits.over(defaults.compile_limits),
             jury_limits: manifest.jury_limits.over(defaults.jury_limits),
+            read_elsewhere: HashMap::new(),
             testlib: manifest
                 .testlib
                 .map(|path| root.join(path.replace('\\', "/"))),

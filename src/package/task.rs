@@ -5,11 +5,13 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 use super::{JurySource, is_plain_name};
 use crate::check::{Protocol, Terms};
 
 /// How a problem's submissions are built and run. The default is an ordinary task.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Task {
     pub kind: Kind,
     /// The most passes of a multi-pass task. A checker or interactor that accepts and writes
@@ -27,7 +29,7 @@ pub struct Task {
     pub constants: Vec<(String, String)>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub enum Kind {
     /// The submission reads an input and writes an output, which the checker judges.
     #[default]
@@ -39,7 +41,7 @@ pub enum Kind {
 }
 
 /// A program whose standard input and output are joined to the submission's.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Interactor {
     pub source: JurySource,
     /// `Testlib` or `Kattis`.
@@ -51,7 +53,7 @@ pub struct Interactor {
 
 /// A program that reads the test, talks to several runs of the submission through a pair of pipes
 /// each, and reports as a CMS checker does. The problem's checker is not used.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manager {
     pub source: JurySource,
     /// How many runs of the submission there are at once, from 1 to [`Manager::MAX_PROCESSES`].
@@ -60,7 +62,7 @@ pub struct Manager {
 }
 
 /// How the runs of a submission reach their [`Manager`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Wiring {
     /// CMS's `std_io`. Each of several runs gets its index; the time limit is for all together.
     Streams,
@@ -72,7 +74,7 @@ pub enum Wiring {
 }
 
 /// Graders, headers and other files that are put beside a submission before it is built.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Included {
     /// Language names. With none, it is for every language that no other entry names.
     pub languages: Vec<String>,
@@ -88,14 +90,14 @@ pub struct Included {
 }
 
 /// A file of the package, and the relative name under which a program finds it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Attachment {
     pub name: String,
     pub path: PathBuf,
 }
 
 /// What one test may have beside its input, answer and limits.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Extras {
     /// The submission's arguments.
     pub arguments: Vec<String>,
@@ -109,7 +111,7 @@ pub struct Extras {
 }
 
 /// The files in its work folder that a submission reads and writes. With none, a standard stream.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Io {
     pub input: Option<String>,
     pub output: Option<String>,

@@ -5,7 +5,7 @@ mod skip;
 #[cfg(test)]
 mod tests;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub use number::Score;
 pub use skip::Skipper;
@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 const MAX_GROUPS: usize = 2000;
 
 /// How a group's tests and subgroups make its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Scoring {
     /// Each earns its share.
@@ -28,7 +28,7 @@ pub enum Scoring {
 }
 
 /// Tests that are scored together. A test may be in several groups.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Group {
     pub name: String,
     /// What it is worth. For a subgroup, this is its weight in its parent.
@@ -42,7 +42,7 @@ pub struct Group {
 }
 
 /// A problem's groups, known to be free of cycles.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Scheme {
     groups: Vec<Group>,
     children: Vec<Vec<usize>>,

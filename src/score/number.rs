@@ -108,6 +108,9 @@ impl fmt::Display for Score {
 
 impl Serialize for Score {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if !serializer.is_human_readable() {
+            return serializer.collect_str(&self.0);
+        }
         match self.0.to_i64().filter(|_| self.0.is_integer()) {
             Some(whole) => serializer.serialize_i64(whole),
             None => serializer.serialize_f64(self.to_f64()),
@@ -136,6 +139,10 @@ impl<'de> Deserialize<'de> for Score {
         enum Written {
             Number(f64),
             Text(String),
+        }
+        if !deserializer.is_human_readable() {
+            let exact = String::deserialize(deserializer)?.parse();
+            return exact.map(Score).map_err(de::Error::custom);
         }
         let score = match Written::deserialize(deserializer)? {
             Written::Number(number) => Score::from_f64(number),

@@ -23,8 +23,17 @@ pub struct Extras {
 
 /// A whole page in one file. Its policy lets it load nothing and send nothing.
 pub fn page(title: &str, extras: Extras, body: Markup) -> String {
+    page_allowing("", title, extras, body)
+}
+
+/// A page whose script may call the server that it came from.
+pub fn live_page(title: &str, extras: Extras, body: Markup) -> String {
+    page_allowing("connect-src 'self'; ", title, extras, body)
+}
+
+fn page_allowing(allowed: &str, title: &str, extras: Extras, body: Markup) -> String {
     let policy = format!(
-        "default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'{}",
+        "default-src 'none'; {allowed}base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'{}",
         extras.script.map_or("", |_| "; script-src 'unsafe-inline'")
     );
     let page = html! {
