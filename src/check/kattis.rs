@@ -47,6 +47,10 @@ pub fn read(code: i32, outcome: &Outcome, files: ScoreFiles, terms: &Terms) -> R
         (ScoreFiles::Ignored | ScoreFiles::Hydro, ..) => Check::credit(Score::one(), message),
         (ScoreFiles::Required, _, Some(score), _) => any_points(&score, worth, message),
         (ScoreFiles::Required, ..) => Check::failed("accepted, but wrote no score.txt"),
+        (ScoreFiles::Fraction, _, score, multiplier) => Check {
+            points: None,
+            ..bounded(score, multiplier, Some(&Score::one()), message)
+        },
         (ScoreFiles::Optional, _, score, multiplier) => bounded(score, multiplier, worth, message),
     })
 }

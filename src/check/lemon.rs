@@ -94,8 +94,8 @@ pub fn reals(pair: &mut Pair, decimals: u8) -> Found {
         let got = pair.output.word(MAX_NUMBER, real)?;
         let flaw = match (next, got, pair.answer.word(MAX_NUMBER, real)?) {
             ((None, None), ..) => return Ok(None),
-            ((Some(_), _), None, _) => Some(Flaw::Output("a number")),
             ((_, Some(_)), _, None) => Some(Flaw::Answer("a number")),
+            ((Some(_), _), None, _) => Some(Flaw::Output("a number")),
             (_, Some(got), Some(expected)) => match (got.is_finite(), expected.is_finite()) {
                 (true, true) if is_within(tolerance, got, expected) => continue,
                 (false, false) if got.is_nan() == expected.is_nan() => continue,

@@ -18,7 +18,7 @@ mod tests;
 use std::fs::File;
 
 pub use comparison::{Comparison, Stock};
-pub use protocol::{Protocol, Scale, ScoreFiles, Terms};
+pub use protocol::{Protocol, ProtocolName, Scale, ScoreFiles, Terms};
 pub use referee::{Pass, Referee, Review};
 
 use crate::error::{Doing, Result};

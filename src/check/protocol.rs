@@ -25,6 +25,34 @@ pub enum Protocol {
     Syzoj,
 }
 
+/// A protocol as users name it. Where it has a choice, scores are fractions.
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ProtocolName {
+    #[default]
+    Testlib,
+    Kattis,
+    Cms,
+    Lemon,
+    Hustoj,
+    Qduoj,
+    Syzoj,
+}
+
+impl From<ProtocolName> for Protocol {
+    fn from(name: ProtocolName) -> Self {
+        match name {
+            ProtocolName::Testlib => Protocol::Testlib(Scale::Fraction),
+            ProtocolName::Kattis => Protocol::Kattis(ScoreFiles::Fraction),
+            ProtocolName::Cms => Protocol::Cms,
+            ProtocolName::Lemon => Protocol::Lemon,
+            ProtocolName::Hustoj => Protocol::Hustoj,
+            ProtocolName::Qduoj => Protocol::Qduoj,
+            ProtocolName::Syzoj => Protocol::Syzoj,
+        }
+    }
+}
+
 /// What the number in testlib's `points X` means. That in `partially correct (N)` is a percentage
 /// unless it says otherwise here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,6 +80,8 @@ pub enum ScoreFiles {
     /// 2025-09: an accepted output may have one of the two, up to [`Terms::worth`]. With no worth
     /// the test is unbounded: `score.txt` is required, and the fraction is 1.
     Optional,
+    /// Our own: an accepted output may have one of the two, with a fraction.
+    Fraction,
     /// Hydro: exit code 42 is full marks, and 43 earns the points in `score.txt`.
     Hydro,
 }

@@ -23,6 +23,8 @@ pub struct Referee {
     pub role: &'static str,
     pub program: Arc<Program>,
     pub protocol: Protocol,
+    /// Whether its testlib is DOMjudge's edition, which is called and exits as a Kattis validator.
+    pub has_domjudges_testlib: bool,
     pub limits: Limits,
     /// Files for its work folder.
     pub resources: Arc<[(String, File)]>,
@@ -115,7 +117,15 @@ impl Referee {
     pub fn checking<'a>(&'a self, pass: &'a Pass, output: &'a File) -> Result<Job<'a>> {
         let worth = answers::lemon_worth(&pass.case.terms).to_string();
         let (arguments, name): (&[&str], _) = match self.protocol {
-            Protocol::Testlib(_) => (&["input", "output", "answer"], "output"),
+            _ if self.is_called_as_kattis() => {
+                return Ok(Job {
+                    stdin: Some(output),
+                    ..self.interacting(pass)?
+                });
+            }
+            Protocol::Testlib(_) | Protocol::Kattis(_) => {
+                (&["input", "output", "answer"], "output")
+            }
             Protocol::Cms | Protocol::Hustoj => (&["input", "answer", "output"], "output"),
             Protocol::Lemon => (
                 &["input", "output", "answer", &worth, "score", "message"],
@@ -123,12 +133,6 @@ impl Referee {
             ),
             Protocol::Qduoj => (&["input", "output"], "output"),
             Protocol::Syzoj => (&[], "user_out"),
-            Protocol::Kattis(_) => {
-                return Ok(Job {
-                    stdin: Some(output),
-                    ..self.interacting(pass)?
-                });
-            }
         };
         let mut job = self.job(
             pass,
@@ -144,8 +148,10 @@ impl Referee {
     /// The job that talks to a submission through its standard streams.
     pub fn interacting<'a>(&'a self, pass: &'a Pass) -> Result<Job<'a>> {
         let answer = ("answer", &pass.case.answer);
-        if let Protocol::Kattis(_) = self.protocol {
-            let arguments = ["input", "answer", kattis::FEEDBACK];
+        if self.is_called_as_kattis() {
+            let mut arguments = vec!["input", "answer", kattis::FEEDBACK];
+            // With one more, that testlib reports on standard error, prefix and all.
+            arguments.extend(matches!(self.protocol, Protocol::Testlib(_)).then_some("-"));
             return self.job(pass, &arguments, [answer, (kattis::FEEDBACK, pass.input())]);
         }
         let mut job = self.job(pass, &["input", TOUT, "answer"], [answer])?;
@@ -160,6 +166,13 @@ impl Referee {
             stdin: Some(pass.input()),
             ..self.job(pass, &pipes, [("input.txt", pass.input())])?
         })
+    }
+
+    fn is_called_as_kattis(&self) -> bool {
+        match self.protocol {
+            Protocol::Testlib(_) => self.has_domjudges_testlib,
+            protocol => matches!(protocol, Protocol::Kattis(_)),
+        }
     }
 
     fn job<'a, const N: usize>(
@@ -230,6 +243,9 @@ impl Referee {
             }
         };
         let said = match self.protocol {
+            Protocol::Testlib(scale) if self.has_domjudges_testlib && matches!(code, 42 | 43) => {
+                testlib::read(code - 42, &outcome, scale, terms)
+            }
             Protocol::Testlib(scale) => testlib::read(code, &outcome, scale, terms),
             Protocol::Kattis(files) => kattis::read(code, &outcome, files, terms),
             Protocol::Cms => answers::cms(code, &outcome),

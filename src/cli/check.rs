@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::check::Case;
+use crate::check::{Case, Terms};
 use crate::error::{Error, Result};
 use crate::judging::{Data, verdict};
-use crate::package::{Overrides, Problem};
+use crate::package::{Input, Overrides, Problem, Test};
 use crate::report::terminal;
 use crate::sandbox::{Ending, memory_file};
 use crate::text::read_bytes;
@@ -37,12 +37,18 @@ pub struct Check {
 impl Check {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
+        if !problem.uses_checker() {
+            return Err(problem.lacks_checker());
+        }
         let judge = shared.judge()?;
         let test_data = |path: &Path| match path.is_file() {
             true => Data::saved(path, &problem, &judge.cache)?.open(),
             false => open(path),
         };
-        let case = Case::new(test_data(&self.input)?, test_data(&self.answer)?);
+        let case = Case {
+            terms: terms(&problem, &self.input),
+            ..Case::new(test_data(&self.input)?, test_data(&self.answer)?)
+        };
         let output = open(&self.output)?;
         let check = judge
             .checker(&problem)?
@@ -71,6 +77,16 @@ impl Check {
         })?;
         Ok(verdict.into())
     }
+}
+
+/// What the checker is told of the test whose input this is, or else of the last test.
+fn terms(problem: &Problem, input: &Path) -> Terms {
+    let real = input.canonicalize().ok();
+    let is_it =
+        |test: &&Test| matches!(&test.input, Input::File(path) if path.canonicalize().ok() == real);
+    let test = problem.tests.iter().find(is_it).or(problem.tests.last());
+    test.map(|test| test.extras.terms.clone())
+        .unwrap_or_default()
 }
 
 /// Opens a file, or takes in what a pipe gives.

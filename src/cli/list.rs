@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::shared::{Exit, Shared, named_or_all};
 use crate::error::Result;
-use crate::package::{CheckerKind, Problem};
+use crate::package::{CheckerKind, Kind, Problem};
 use crate::report::table::Table;
 use crate::text::one_line;
 use crate::units::show_time;
@@ -27,6 +27,7 @@ impl List {
                 "tests": problem.tests.len(),
                 "groups": problem.scheme.groups().len(),
                 "max_score": problem.max_score(),
+                "kind": kind(problem),
                 "checker": checker(problem),
             })
         });
@@ -37,8 +38,19 @@ impl List {
     }
 }
 
+fn kind(problem: &Problem) -> &'static str {
+    match problem.task.kind {
+        _ if problem.task.passes.is_some() => "multi-pass",
+        Kind::Batch => "batch",
+        Kind::Interactive(_) => "interactive",
+        Kind::Communication(_) => "communication",
+        Kind::OutputOnly => "output-only",
+    }
+}
+
 fn checker(problem: &Problem) -> String {
     match &problem.checker {
+        _ if !problem.uses_checker() => "none".to_owned(),
         CheckerKind::BuiltIn(comparison) => comparison.to_string(),
         CheckerKind::Program(..) => "special".to_owned(),
     }
@@ -46,7 +58,7 @@ fn checker(problem: &Problem) -> String {
 
 fn text(problems: &[Problem]) -> String {
     let mut table = Table::new(&[
-        "Problem", "Title", ">Time", ">Memory", ">Tests", ">Groups", ">Points", "Checker",
+        "Problem", "Title", ">Time", ">Memory", ">Tests", ">Groups", ">Points", "Kind", "Checker",
     ]);
     for problem in problems {
         table.row([
@@ -57,6 +69,7 @@ fn text(problems: &[Problem]) -> String {
             problem.tests.len().to_string(),
             problem.scheme.groups().len().to_string(),
             problem.max_score().to_string(),
+            kind(problem).to_owned(),
             checker(problem),
         ]);
     }

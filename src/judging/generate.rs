@@ -239,6 +239,10 @@ impl Steps<'_> {
                 let (blob, path) = cache.put_blob(std::io::empty())?;
                 Data::cached(blob, path)
             }
+            None if maker.reference.is_none() => {
+                let message = format!("{} has no answer", input.path.display());
+                return Err(Error::usage(message).help("put its .ans or .out file beside it, or name a reference solution; an interactive task needs --interactor"));
+            }
             None => {
                 let key = maker.answer_key(&input, &test.extras)?;
                 self.cached(key, &mut ran, || {

@@ -70,6 +70,19 @@ impl<'a> JuryProgram<'a> {
         files.any(|file| file.text.contains(words))
     }
 
+    /// Whether it includes the `testlib.h` that was changed to exit with 42 and 43.
+    pub fn has_domjudges_testlib(&self) -> bool {
+        let (headers, own): (Vec<_>, Vec<_>) = self
+            .source
+            .files
+            .iter()
+            .partition(|file| file.name.ends_with(TESTLIB));
+        own.iter().any(|file| file.text.contains(TESTLIB))
+            && headers
+                .iter()
+                .any(|file| file.text.contains("OK_EXIT_CODE 42"))
+    }
+
     /// The error for a run that did not end well.
     pub fn failure(&self, outcome: &Outcome) -> Error {
         self.error(format!("failed: {}", outcome.cause_with_stderr()))
@@ -115,10 +128,21 @@ impl Judge {
         self.builder.hide(&problem.base);
         // A program named on the command line may lie outside the package.
         self.builder.hide(&source.path);
+        let program = JuryProgram::read(self, problem, role, source)?;
+        let has_domjudges_testlib = program.has_domjudges_testlib();
+        let then_checker = matches!(&problem.task.kind, Kind::Interactive(it) if it.then_checker && it.source == *source);
+        if has_domjudges_testlib && then_checker && program.source.files[0].text.contains("tout") {
+            let message = format!(
+                "the interactor {} writes to `tout`, which DOMjudge's edition of {TESTLIB} does not open",
+                program.source.label
+            );
+            return Err(Error::usage(message).help(format!("use the original {TESTLIB}")));
+        }
         Ok(Referee {
             role,
-            program: JuryProgram::read(self, problem, role, source)?.built()?,
+            program: program.built()?,
             protocol,
+            has_domjudges_testlib,
             limits: problem.settings.jury_limits,
             resources: open_all(&source.resources)?.into(),
         })

@@ -131,7 +131,7 @@ impl Maker<'_> {
             job.collect.push(OVERVIEW.to_owned());
         }
         let outcome = self.judge.sandbox.run(&job)?;
-        let accepts = if style == ValidatorStyle::Kattis {
+        let accepts = if style == ValidatorStyle::Kattis || validator.has_domjudges_testlib() {
             42
         } else {
             0

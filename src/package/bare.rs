@@ -13,8 +13,11 @@ pub fn load(id: String, folder: &Path, settings: Arc<Settings>) -> Result<Proble
     let limits = Settings::default().limits;
     let mut warnings = Vec::new();
     let mut tests = Vec::new();
-    for pair in files::pairs(folder, folder, &mut warnings)? {
-        if pair.answer.is_none() {
+    let pairs = files::pairs(folder, folder, &mut warnings)?;
+    // Inputs alone may be meant for --interactor.
+    let has_answers = pairs.iter().any(|pair| pair.answer.is_some());
+    for pair in pairs {
+        if pair.answer.is_none() && has_answers {
             return Err(pair.lacks_answer());
         }
         tests.push(Test {

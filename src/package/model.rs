@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Attachment, Extras, Io, Jury, Kind, Settings, Task};
 use crate::check::{Comparison, Protocol};
+use crate::error::Error;
 use crate::sandbox::Limits;
 use crate::score::{Scheme, Score};
 
@@ -122,13 +123,26 @@ impl Problem {
     /// writes for the checker. Otherwise a test without an answer has an empty one.
     pub(crate) fn makes_answers(&self) -> bool {
         match &self.task.kind {
-            _ if self.task.passes.is_some() => false,
-            Kind::Interactive(interactor) => {
+            Kind::Interactive(interactor) if self.task.passes.is_none() => {
                 interactor.then_checker && self.jury.reference.is_some()
             }
-            Kind::Communication(_) => false,
-            Kind::Batch | Kind::OutputOnly => true,
+            _ => self.task.needs_answers(),
         }
+    }
+
+    /// Whether anything is ever given to its checker.
+    pub(crate) fn uses_checker(&self) -> bool {
+        !self.is_dialogue() || matches!(&self.task.kind, Kind::Interactive(it) if it.then_checker)
+    }
+
+    /// The error for one who asks for the checker of a problem that uses none.
+    pub(crate) fn lacks_checker(&self) -> Error {
+        let message = format!(
+            "{} has no output to check: the program that a submission talks to judges it",
+            self.id
+        );
+        Error::usage(message)
+            .help("judge a source with `judge run`, without --checker or --tolerance")
     }
 
     /// Whether line ends and byte-order marks are data.

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{CheckerKind, Io, JurySource, Problem};
-use crate::check::{Comparison, Protocol, Scale};
+use super::{CheckerKind, Interactor, Io, JurySource, Kind, Problem};
+use crate::check::{Comparison, Protocol, ProtocolName, Terms};
 use crate::error::{Error, Result};
 use crate::units::{Bytes, parse_size, parse_time};
 
@@ -21,9 +21,15 @@ pub struct Overrides {
     /// Output for each test, such as 64MiB
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub output_limit: Option<Bytes>,
-    /// The source of a special checker, in any supported language
+    /// A special checker's source, in any supported language; or a testlib checker's name, as wcmp
     #[arg(long, value_name = "FILE")]
     pub checker: Option<PathBuf>,
+    /// The source of a program that talks to the submission and judges it
+    #[arg(long, value_name = "FILE", conflicts_with = "file_io")]
+    pub interactor: Option<PathBuf>,
+    /// How the checker or the interactor is called, and answers [default: testlib]
+    #[arg(long, value_name = "NAME", value_enum, conflicts_with = "tolerance")]
+    pub checker_protocol: Option<ProtocolName>,
     /// Compare numbers with this absolute or relative error, such as 1e-6
     #[arg(long, value_name = "ERROR", value_parser = parse_tolerance, conflicts_with = "checker")]
     pub tolerance: Option<Comparison>,
@@ -44,19 +50,80 @@ impl Overrides {
             limits.memory = self.memory_limit.unwrap_or(limits.memory);
             limits.output = self.output_limit.unwrap_or(limits.output);
         }
-        if let Some(comparison) = self.tolerance {
-            problem.checker = CheckerKind::BuiltIn(comparison);
-        }
-        if let Some(path) = &self.checker {
-            problem.checker = CheckerKind::Program(
-                jury_source(path, &problem)?,
-                Protocol::Testlib(Scale::Fraction),
-            );
+        let checker = self.checker(&problem)?;
+        self.set_kind(&mut problem, checker.is_some())?;
+        if let Some(checker) = checker {
+            problem.checker = checker;
+            for test in &mut problem.tests {
+                test.extras.terms = Terms {
+                    worth: test.extras.terms.worth.take(),
+                    ..Terms::default()
+                };
+            }
         }
         if let Some(io) = &self.file_io {
+            if problem.is_dialogue() {
+                let message = format!(
+                    "{} is interactive, so it has no files to read or write",
+                    problem.id
+                );
+                return Err(Error::usage(message).help("leave out --file-io"));
+            }
             problem.io = io.clone();
         }
         Ok(problem)
+    }
+
+    /// The checker that replaces the package's.
+    fn checker(&self, problem: &Problem) -> Result<Option<CheckerKind>> {
+        let protocol = self.checker_protocol.unwrap_or_default().into();
+        let stock =
+            |path: &Path| Comparison::stock(&path.to_string_lossy()).filter(|_| !path.exists());
+        Ok(Some(
+            match (&self.checker, self.tolerance, &problem.checker) {
+                (Some(path), ..) => match stock(path) {
+                    Some(stock) => CheckerKind::BuiltIn(stock),
+                    None => CheckerKind::Program(jury_source(path, problem)?, protocol),
+                },
+                (_, Some(comparison), _) => CheckerKind::BuiltIn(comparison),
+                _ if self.checker_protocol.is_none() || self.interactor.is_some() => {
+                    return Ok(None);
+                }
+                (.., CheckerKind::Program(source, _)) => {
+                    CheckerKind::Program(source.clone(), protocol)
+                }
+                _ => {
+                    return Err(
+                        Error::usage("--checker-protocol has no program to apply to")
+                            .help("give --checker or --interactor too"),
+                    );
+                }
+            },
+        ))
+    }
+
+    fn set_kind(&self, problem: &mut Problem, has_new_checker: bool) -> Result<()> {
+        if let Some(path) = &self.interactor {
+            let had_checker =
+                matches!(&problem.task.kind, Kind::Interactive(it) if it.then_checker);
+            let name = self.checker_protocol.unwrap_or_default();
+            let then_checker =
+                has_new_checker || had_checker && matches!(name, ProtocolName::Testlib);
+            let interactor = Interactor::new(jury_source(path, problem)?, name, then_checker);
+            problem.task.kind = Kind::Interactive(
+                interactor.map_err(|(message, help)| Error::usage(message).help(help))?,
+            );
+            problem.io = Io::default();
+        }
+        match &mut problem.task.kind {
+            _ if !has_new_checker => {}
+            Kind::Interactive(it) if matches!(it.protocol, Protocol::Testlib(_)) => {
+                it.then_checker = true
+            }
+            Kind::Interactive(_) | Kind::Communication(_) => return Err(problem.lacks_checker()),
+            Kind::Batch | Kind::OutputOnly => {}
+        }
+        Ok(())
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{JurySource, is_plain_name};
-use crate::check::{Protocol, Terms};
+use crate::check::{Protocol, ProtocolName, Terms};
 
 /// How a problem's submissions are built and run. The default is an ordinary task.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -115,6 +115,38 @@ pub struct Extras {
 pub struct Io {
     pub input: Option<String>,
     pub output: Option<String>,
+}
+
+impl Task {
+    /// Whether a test means nothing without an answer. A jury program that plays along may need none.
+    pub fn needs_answers(&self) -> bool {
+        self.passes.is_none() && matches!(self.kind, Kind::Batch | Kind::OutputOnly)
+    }
+}
+
+impl Interactor {
+    /// One that a user has named. The error is a message and its help.
+    pub fn new(
+        source: JurySource,
+        name: ProtocolName,
+        then_checker: bool,
+    ) -> Result<Self, (&'static str, &'static str)> {
+        match name {
+            ProtocolName::Kattis if then_checker => Err((
+                "a Kattis interactor writes nothing for a checker",
+                "let the interactor alone decide, or use testlib's protocol",
+            )),
+            ProtocolName::Testlib | ProtocolName::Kattis => Ok(Interactor {
+                source,
+                protocol: name.into(),
+                then_checker,
+            }),
+            _ => Err((
+                "this protocol has no interactors",
+                "use `testlib` or `kattis`",
+            )),
+        }
+    }
 }
 
 impl Manager {

@@ -7,6 +7,7 @@ mod checkers;
 mod containment;
 mod generate;
 mod init;
+mod kinds;
 mod languages;
 mod lifetime;
 mod limits;

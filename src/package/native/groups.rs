@@ -92,15 +92,22 @@ fn members(table: &GroupTable, tests: &[Test], file: &ConfigFile) -> Result<Vec<
             .error(table.name.span(), format!("group `{name}` has no test"))
             .help(help));
     }
+    matching(&table.tests, tests, &format!("group `{name}`"), file)
+}
+
+/// The tests that match any of `patterns`, each of which has to match one. `owner` is for the error.
+pub fn matching(
+    patterns: &[Text],
+    tests: &[Test],
+    owner: &str,
+    file: &ConfigFile,
+) -> Result<Vec<usize>> {
     let mut members = Vec::new();
-    for pattern in &table.tests {
+    for pattern in patterns {
         let (glob, before) = (WildMatch::new(pattern.get_ref()), members.len());
         members.extend((0..tests.len()).filter(|&test| glob.matches(&tests[test].name)));
         if members.len() == before {
-            let message = format!(
-                "group `{name}` has no test that matches `{}`",
-                pattern.get_ref()
-            );
+            let message = format!("{owner} has no test that matches `{}`", pattern.get_ref());
             let help = suggest(
                 pattern.get_ref(),
                 tests.iter().map(|test| test.name.as_str()),

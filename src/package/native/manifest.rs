@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::check::ProtocolName;
 use crate::package::Waiver;
 use crate::score::{Score, Scoring};
 use crate::units::{Bytes, Spelt};
@@ -26,9 +27,27 @@ pub struct Manifest {
     pub memory_limit: Option<Spelt<Bytes>>,
     pub output_limit: Option<Spelt<Bytes>>,
     pub file_io: Option<Text>,
+    pub input_file: Option<Text>,
+    pub output_file: Option<Text>,
     pub compare: Option<Spanned<Compare>>,
     pub tolerance: Option<Spanned<f64>>,
     pub checker: Option<Text>,
+    pub checker_protocol: Option<Spanned<ProtocolName>>,
+    pub interactor: Option<Text>,
+    pub interactor_protocol: Option<Spanned<ProtocolName>>,
+    pub manager: Option<Text>,
+    pub processes: Option<Spanned<usize>>,
+    pub pipes: Option<Spanned<Pipes>>,
+    pub passes: Option<Spanned<usize>>,
+    pub output_only: Option<Spanned<bool>>,
+    #[serde(default)]
+    pub languages: Vec<Text>,
+    #[serde(default)]
+    pub time_multipliers: IndexMap<Text, Spanned<f64>>,
+    #[serde(default)]
+    pub grader: Vec<GraderTable>,
+    #[serde(default)]
+    pub setup: Vec<SetupTable>,
     pub generator: Option<Text>,
     pub validator: Option<Text>,
     pub reference: Option<Text>,
@@ -46,12 +65,41 @@ pub struct Manifest {
     pub waive: Vec<Waiver>,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Compare {
+    #[default]
     Tokens,
     Lines,
     Exact,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Pipes {
+    #[default]
+    Streams,
+    Arguments,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct GraderTable {
+    #[serde(default)]
+    pub languages: Vec<Text>,
+    pub files: Vec<Text>,
+    pub linked: Option<bool>,
+    pub submission_name: Option<Text>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SetupTable {
+    pub tests: Vec<Text>,
+    pub arguments: Option<Text>,
+    pub checker_arguments: Option<Text>,
+    #[serde(default)]
+    pub files: Vec<Text>,
 }
 
 #[derive(Deserialize)]

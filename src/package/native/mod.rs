@@ -2,23 +2,23 @@
 
 mod groups;
 mod manifest;
+mod task;
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::set::LimitsTable;
 use super::{
-    CheckerCase, CheckerKind, Extras, Generation, Input, Io, Jury, JurySource, Problem, Settings,
-    Solution, Task, Test, Validator, ValidatorStyle, files, is_plain_name,
+    CheckerCase, Extras, Generation, Input, Jury, JurySource, Kind, Problem, Settings, Solution,
+    Task, Test, Validator, ValidatorStyle, files, is_plain_name,
 };
-use crate::check::{Comparison, Protocol, Scale};
 use crate::config::ConfigFile;
 use crate::error::{Error, Result, suggest};
 use crate::sandbox::Limits;
 use crate::score::Score;
 use crate::verdict::Verdict;
-use manifest::{CaseTable, Compare, Expect, Manifest, Points, SolutionTable, Text};
+use manifest::{CaseTable, Expect, Manifest, Points, SolutionTable, Text};
 
 pub const MANIFEST: &str = "problem.toml";
 
@@ -48,7 +48,9 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
     };
     let limits = stated.over(settings.limits);
     let mut warnings = Vec::new();
-    let tests = loader.tests(limits, &mut warnings)?;
+    let task = loader.task(&settings.languages)?;
+    let mut tests = loader.tests(&task, limits, &mut warnings)?;
+    loader.set_up(&mut tests)?;
     Ok(Problem {
         title: manifest.title.clone().unwrap_or_else(|| id.clone()),
         id,
@@ -60,7 +62,7 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
         settings,
         limits,
         io: loader.io()?,
-        task: Task::default(),
+        task,
         checker: loader.checker()?,
         scheme: groups::scheme(&manifest.group, &tests, file)?,
         jury: loader.jury(&tests)?,
@@ -71,16 +73,17 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
 
 impl Loader<'_> {
     /// Samples, then written tests, then generated ones.
-    fn tests(&self, limits: Limits, warnings: &mut Vec<String>) -> Result<Vec<Test>> {
-        let has_reference = self.manifest.reference.is_some();
+    fn tests(&self, task: &Task, limits: Limits, warnings: &mut Vec<String>) -> Result<Vec<Test>> {
+        let gets_answers = self.manifest.reference.is_some() || !task.needs_answers();
         let mut tests = Vec::new();
         for (folder, sample) in [("samples", true), ("tests", false)] {
             let folder = self.folder.join(folder);
-            if !folder.is_dir() {
+            // Nobody hands in outputs for the samples.
+            if !folder.is_dir() || sample && matches!(task.kind, Kind::OutputOnly) {
                 continue;
             }
             for pair in files::pairs(&folder, self.base, warnings)? {
-                if pair.answer.is_none() && !has_reference {
+                if pair.answer.is_none() && !gets_answers {
                     return Err(pair.lacks_answer());
                 }
                 let name = if sample {
@@ -108,7 +111,7 @@ impl Loader<'_> {
                     .help(help));
             }
             let input = Input::Generated(self.generation(line, generator.as_ref())?);
-            if !has_reference {
+            if !gets_answers {
                 let help = "add reference = \"FILE\", the solution that makes the answers";
                 return Err(self
                     .file
@@ -144,67 +147,26 @@ impl Loader<'_> {
     }
 
     fn generation(&self, line: &Text, generator: Option<&JurySource>) -> Result<Generation> {
-        let fail = |message, help| self.file.error(line.span(), message).help(help);
         let generator = generator.ok_or_else(|| {
-            fail(
-                "there is no generator for these arguments",
-                "add generator = \"FILE\"",
-            )
-        })?;
-        let arguments = shlex::split(line.get_ref()).filter(|_| !line.get_ref().contains('\0'));
-        let arguments = arguments.ok_or_else(|| {
-            fail(
-                "these arguments cannot be split",
-                "close every quote in them",
-            )
+            let message = "there is no generator for these arguments";
+            self.file
+                .error(line.span(), message)
+                .help("add generator = \"FILE\"")
         })?;
         Ok(Generation {
             generator: generator.clone(),
-            arguments,
+            arguments: self.words(line)?,
         })
     }
 
-    fn io(&self) -> Result<Io> {
-        let files = |name: &Text| {
-            Io::files(name.get_ref()).map_err(|message| self.file.error(name.span(), message))
-        };
-        self.manifest
-            .file_io
-            .as_ref()
-            .map_or(Ok(Io::default()), files)
-    }
-
-    fn checker(&self) -> Result<CheckerKind> {
-        let Manifest {
-            checker,
-            compare,
-            tolerance,
-            ..
-        } = self.manifest;
-        let conflict = |span| {
-            let message =
-                "only one of `checker`, `compare` and `tolerance` can say how outputs are checked";
-            Err(self.file.error(span, message).help("remove the others"))
-        };
-        Ok(CheckerKind::BuiltIn(match (checker, compare, tolerance) {
-            (Some(checker), None, None) => {
-                return Ok(CheckerKind::Program(
-                    self.source(checker)?,
-                    Protocol::Testlib(Scale::Fraction),
-                ));
-            }
-            (Some(checker), ..) => return conflict(checker.span()),
-            (_, Some(compare), Some(_)) if *compare.get_ref() != Compare::Tokens => {
-                return conflict(compare.span());
-            }
-            (_, _, Some(tolerance)) => Comparison::numbers(*tolerance.get_ref())
-                .map_err(|message| self.file.error(tolerance.span(), message))?,
-            (_, compare, None) => match compare.as_ref().map(|compare| *compare.get_ref()) {
-                None | Some(Compare::Tokens) => Comparison::Tokens,
-                Some(Compare::Lines) => Comparison::Lines,
-                Some(Compare::Exact) => Comparison::Exact,
-            },
-        }))
+    /// Arguments, split as a shell would.
+    fn words(&self, line: &Text) -> Result<Vec<String>> {
+        let words = shlex::split(line.get_ref()).filter(|_| !line.get_ref().contains('\0'));
+        words.ok_or_else(|| {
+            self.file
+                .error(line.span(), "these arguments cannot be split")
+                .help("close every quote in them")
+        })
     }
 
     fn jury(&self, tests: &[Test]) -> Result<Jury> {
@@ -306,7 +268,7 @@ impl Loader<'_> {
         name.as_ref().map(|name| self.source(name)).transpose()
     }
 
-    /// A file is looked for beside `problem.toml`, and then at the root of the set.
+    /// A file or a folder is looked for beside `problem.toml`, and then at the root of the set.
     fn source(&self, name: &Text) -> Result<JurySource> {
         let relative = name.get_ref().replace('\\', "/");
         let places = [self.folder, self.base].map(|folder| files::shown(&folder.join(&relative)));
@@ -317,7 +279,12 @@ impl Loader<'_> {
                 .error(name.span(), format!("there is no file `{relative}`"))
                 .help(help));
         };
-        files::require_inside(&path, self.base).map_err(|error| self.file.whole(error))?;
+        let is_own_folder = |real: PathBuf| {
+            real.is_dir() && real.starts_with(self.base) && !self.folder.starts_with(real)
+        };
+        if !path.canonicalize().is_ok_and(is_own_folder) {
+            files::require_inside(&path, self.base).map_err(|error| self.file.whole(error))?;
+        }
         Ok(JurySource::new(path, self.base))
     }
 }

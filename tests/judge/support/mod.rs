@@ -2,6 +2,7 @@
 
 mod browser;
 mod seat;
+pub mod tools;
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;

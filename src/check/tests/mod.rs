@@ -1,3 +1,5 @@
+mod foreign;
+
 use proptest::prelude::*;
 
 use super::Comparison::{Exact, Lines, Numbers, Tokens};
@@ -156,7 +158,11 @@ fn lines(bytes: &[u8]) -> Vec<&[u8]> {
 
 /// Two texts that are much alike, so that both results are common.
 fn pairs() -> impl Strategy<Value = (Vec<u8>, Vec<u8>)> {
-    let byte = || prop::sample::select(b"0112.\xff  \n\n\r\t".to_vec());
+    pairs_of(b"0112.\xff  \n\n\r\t")
+}
+
+fn pairs_of(alphabet: &'static [u8]) -> impl Strategy<Value = (Vec<u8>, Vec<u8>)> {
+    let byte = || prop::sample::select(alphabet);
     let edits = prop::collection::vec((0..40usize, prop::option::of(byte())), 0..3);
     (prop::collection::vec(byte(), 0..40), edits).prop_map(|(answer, edits)| {
         let mut output = answer.clone();
