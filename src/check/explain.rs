@@ -116,7 +116,11 @@ fn about_tokens<'a>(
 ) -> io::Result<String> {
     let (mut wanted, mut found) = (expected.token()?, got.token()?);
     // A missing token has a place only in the answer.
-    let placed = if found.is_empty() { expected } else { got };
+    let placed = if found.is_empty() {
+        &mut *expected
+    } else {
+        &mut *got
+    };
     let token = placed.token_number()?;
     let place = format!("line {}, token {token}", placed.line);
     let error = match (comparison, number(&wanted), number(&found)) {
@@ -136,6 +140,8 @@ fn about_tokens<'a>(
         for token in [&mut wanted, &mut found] {
             token.splice(..common - LEAD as usize, *b"...");
         }
+        got.offset += common as u64;
+        expected.offset += common as u64;
     }
     Ok(format!(
         "{place}: {}{error}",
