@@ -22,7 +22,7 @@ pub fn page(board: &Board, pair: &Pair) -> String {
         }
         p.notice.SKIP {
             "A lead, not proof. Marked lines are the same but for names, comments and layout. "
-            "A passage's number leads to its counterpart."
+            "Code that much of the class has is not marked. A passage's number leads to its counterpart."
         }
         main.sides { (side(board, pair, 0)) (side(board, pair, 1)) }
     };

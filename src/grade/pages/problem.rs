@@ -126,7 +126,7 @@ fn legend(entries: &[Entry]) -> Markup {
 
 fn map(problem: &Problem, index: usize, entries: &[Entry]) -> Markup {
     let tests = &problem.tests[..problem.tests.len().min(MAX_COLUMNS)];
-    let cell = (900 / tests.len().max(1)).clamp(12, 24);
+    let cell = (900 / tests.len().max(1)).clamp(10, 24);
     html! {
         div.scroll.map tabindex="0" style={ "--cell:" (cell) "px;--tests:" (tests.len()) } {
             div.names { span {} @for test in tests { span { (one_line(&test.name)) } } }

@@ -20,7 +20,7 @@ pub const MAX_PAIRS: usize = 50;
 pub const MIN_LIKENESS: f64 = 0.25;
 
 /// Fewer shared fingerprints than this, about three lines' worth, are chance.
-const MIN_SHARED: u32 = 6;
+const MIN_SHARED: u32 = 10;
 
 /// Two contestants' sources for one problem.
 pub struct Pair {
@@ -87,14 +87,14 @@ impl Index {
         Index { prints, holders }
     }
 
-    /// The more sources have a fingerprint, the less it counts. What a third of them have, or more
+    /// The more sources have a fingerprint, the less it counts. What most of them have, or more
     /// than a hundred, is starter code or the obvious way, and does not count at all.
     fn weight(&self, print: u64) -> f64 {
         let (all, holders) = (
             self.prints.len(),
             self.holders.get(&print).map_or(0, Vec::len),
         );
-        match holders == 0 || holders > (all / 3).clamp(5, 100) {
+        match holders == 0 || holders > (all / 2).clamp(5, 100) {
             true => 0.0,
             false => ((all as f64 + 0.5) / holders.max(2) as f64).ln().powi(2),
         }

@@ -16,7 +16,7 @@ use crate::verdict::Verdict;
 /// For how many tests the diff or the program's own words begin unfolded.
 const UNFOLDED: usize = 2;
 
-/// With more tests than this, the table of a submission that passed them all begins folded.
+/// With more tests than this, those that were accepted begin hidden.
 const FEW_TESTS: usize = 12;
 
 /// An `article` that shows all that is in `report`, under the heading `title`, and then `files`.
@@ -131,10 +131,14 @@ fn tests(report: &Report) -> Markup {
     let unfolded: Vec<&str> = (run().filter(|test| has_more(test)).take(UNFOLDED))
         .map(|test| test.name.as_str())
         .collect();
+    let is_long = report.tests.len() > FEW_TESTS;
+    let accepted = run()
+        .filter(|test| test.verdict == Verdict::Accepted)
+        .count();
     let both_skipped =
         |a: &TestReport, b: &TestReport| a.verdict == Verdict::Skipped && b.verdict == a.verdict;
     html! {
-        details open[report.verdict != Verdict::Accepted || report.tests.len() <= FEW_TESTS] {
+        details open[report.verdict != Verdict::Accepted || !is_long] {
             summary {
                 "Tests " span.dim {
                     (run().count()) " of " (report.tests.len()) " run"
@@ -144,6 +148,9 @@ fn tests(report: &Report) -> Markup {
                         " of " (Bytes::kib(largest.memory_limit_kib))
                     }
                 }
+            }
+            @if is_long && accepted > 0 && report.verdict != Verdict::Accepted {
+                label.more { input type="checkbox"; " Show the " (count(accepted, "accepted test")) " too" }
             }
             table.tests {
                 thead { tr { th { "Test" } th { "Verdict" } th { "Time" } th { "Memory" } th { "Message" } } }
@@ -180,7 +187,7 @@ fn test_row(test: &TestReport, unfolded: bool) -> Markup {
     let (cause, words) = test.message.split_once('\n').unwrap_or((&test.message, ""));
     let (memory, memory_limit) = (test.memory_kib, test.memory_limit_kib);
     html! {
-        tr {
+        tr.passed[test.verdict == Verdict::Accepted] {
             th scope="row" { (one_line(&test.name)) }
             td {
                 (badge(test.verdict))
@@ -221,15 +228,24 @@ fn gauge(figure: String, used: f64, limit: f64) -> Markup {
     }
 }
 
+/// Each line is labelled in words, because a sign before a number would look like part of it.
 fn diff(diff: &str) -> Markup {
-    let class = |line: &str| match line.bytes().next() {
-        Some(b'-') => Some("AC"),
-        Some(b'+') => Some("WA"),
-        _ => None,
-    };
+    let diff = printable(diff);
+    let mut lines = diff.lines();
+    let starts: Vec<_> = (lines.by_ref().take(2))
+        .map(|line| line.trim_start_matches(['-', '+', ' ']))
+        .collect();
     html! {
         pre.words.diff {
-            @for line in printable(diff).lines() { span class=[class(line)] { (line) "\n" } }
+            @for line in lines {
+                @let (sign, text) = line.split_at_checked(1).unwrap_or(("", line));
+                @match sign {
+                    "-" => span.AC { i { "expected" } (text) }
+                    "+" => span.WA { i { "got" } (text) }
+                    _ => span { i { "both" } (text) }
+                }
+            }
         }
+        small.dim { (starts.join("; ")) }
     }
 }
