@@ -53,7 +53,7 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     if let Some(encoding) = utf16_of(bytes) {
         return encoding;
     }
-    if std::str::from_utf8(bytes).is_ok() {
+    if std::str::from_utf8(bytes).is_ok() || is_damaged_utf8(bytes) {
         return encoding_rs::UTF_8;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -67,6 +67,17 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
         return GBK;
     }
     guess
+}
+
+/// Whether `bytes` are UTF-8 but for a stray byte here and there. Other encodings form its
+/// sequences only by chance, and far less often than they break them.
+fn is_damaged_utf8(bytes: &[u8]) -> bool {
+    let (mut whole, mut broken) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        whole += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        broken += chunk.invalid().len();
+    }
+    whole >= 4 * broken && !bytes.windows(2).any(|w| matches!(w, [0x81..=0xfe, b'\\']))
 }
 
 /// Makes a program's or a user's text safe for a terminal: control characters, direction marks
@@ -146,6 +157,12 @@ mod tests {
         let text = decode(b"int a; // \xd5\x5c\r\nint b;\r\n");
         assert!(!text.contains('\\'), "{text}");
         assert!(text.ends_with("\nint b;\n"));
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        let bytes = ["Élève née là".as_bytes(), b" \x92"].concat();
+        assert_eq!(decode(&bytes), "Élève née là \u{fffd}");
     }
 
     #[test]
