@@ -116,6 +116,7 @@ impl Roster {
             }
             name = Some(width);
         }
+        let name = name.or_else(|| column(LAST_NAMES));
         let keys = column(IDS).into_iter().chain(name).chain(0..width + 2);
         Ok(Roster {
             path: path.display().to_string(),
@@ -296,7 +297,13 @@ fn rows(text: &str, separator: u8) -> Vec<Person> {
     };
     // Reading text from memory, with rows of any length, cannot fail.
     let records = reader.from_reader(text.as_bytes()).into_records().flatten();
-    records.map(person).filter(|row| row.filled() > 0).collect()
+    // A rule or a fence is nobody.
+    let has_words = |row: &Person| {
+        row.cells
+            .iter()
+            .any(|cell| cell.contains(char::is_alphanumeric))
+    };
+    records.map(person).filter(has_words).collect()
 }
 
 #[cfg(test)]
@@ -330,6 +337,7 @@ mod tests {
         for (text, expected) in [
             ("No,Name,Login\n1,A,007\n2,B,008\n", "007=A !008=B"),
             ("id,name\n7,A\n", "007=A"),
+            ("```\nid,surname\n---,---\n007,A\n```\n", "007=A"),
             ("007,A\n008,B\n", "007=A !008=B"),
             ("Name\n007\nB, b\n", "007= !B, b="),
             ("学号,姓名\n007,甲\n", "007=甲"),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::gather::{Gathered, gather};
-use super::layout::{Names, Rule, Target, stem};
+use super::layout::{Names, Owner, Rule, Target, stem};
 use super::{Contestant, Found, Unmatched, Work, walk};
 use crate::package::{Kind, Problem};
 
@@ -97,10 +97,19 @@ pub fn contestant(name: String, own: &[&Found], names: &Names) -> Contestant {
 
 /// Why an entry that is nobody's is not judged. A folder needs no reason.
 pub fn stray(found: &Found, names: &Names) -> Option<Unmatched> {
-    let reason = match candidate(found, names) {
-        _ if found.entry.is_folder && found.entry.refusal.is_none() => return None,
-        Err(reason) if found.place.owner.is_some() || found.entry.refusal.is_some() => reason,
-        _ => "it is in nobody's folder; move it to <name>/<problem>.<extension>".to_owned(),
+    let owner = found.place.owner.as_ref();
+    let reason = match (&found.entry.refusal, owner) {
+        (Some(refusal), _) => refusal.clone(),
+        _ if found.entry.is_folder => return None,
+        (
+            _,
+            Some(Owner {
+                under: Some(Target::Other(id)),
+                ..
+            }),
+        ) => not_graded(id),
+        (_, Some(owner)) => unknown(&owner.name, names),
+        (_, None) => "it is in nobody's folder; move it to <name>/<problem>.<extension>".to_owned(),
     };
     Some(found.unmatched(reason))
 }
@@ -115,7 +124,7 @@ fn candidate<'a>(found: &'a Found, names: &Names) -> Result<(usize, Candidate<'a
     let (tie, index) = match tie.map(|tie| (tie, &tie.target)) {
         Some((tie, Target::Graded(index))) => (tie, *index),
         Some((_, Target::Other(id))) => {
-            return Err(format!("it is for {id}, which is not being graded"));
+            return Err(not_graded(id));
         }
         None => return Err(near_miss(file, names)),
     };
@@ -156,6 +165,14 @@ fn near_miss(file: &str, names: &Names) -> String {
             return no_source(file, problem);
         }
     }
+    unknown(name, names)
+}
+
+fn not_graded(id: &str) -> String {
+    format!("it is for {id}, which is not being graded")
+}
+
+fn unknown(name: &str, names: &Names) -> String {
     match names.nearest(name) {
         Some(near) => format!(
             "no problem is called `{name}`; if it is for {}, rename it",

@@ -4,13 +4,17 @@ use std::path::Path;
 
 use super::Found;
 use super::layout::{Rule, stem, without_zip};
-use crate::build::{Origin, Source};
-use crate::error::Result;
+use crate::build::{Origin, Source, SourceFile};
+use crate::error::{Error, Result};
 use crate::package::{Kind, Problem};
 use crate::report::lexer::{self, Syntax};
+use crate::units::Bytes;
 
 /// How many files of one folder are tried as the start of its program.
 const MAX_STARTS: usize = 50;
+
+/// The most text that a program of several files may have.
+const MAX_TEXT: Bytes = Bytes::mib(16);
 
 /// A hand-in, and what it is made of.
 pub struct Gathered<'a> {
@@ -88,6 +92,12 @@ pub fn gather<'a>(candidates: &[&'a Found<'a>], problem: &Problem) -> Result<Gat
             )
         })
     });
+    let files = several.iter().flat_map(|several| &several.source.files);
+    if files.map(|file| file.text.len() as u64).sum::<u64>() > MAX_TEXT.0 {
+        let message =
+            format!("with the files that it uses, it is larger than the limit of {MAX_TEXT}");
+        return Err(Error::usage(message).help("leave out what is not needed"));
+    }
     Ok(several.unwrap_or(Gathered {
         source,
         first,
@@ -116,12 +126,13 @@ fn compiled_together<'a>(
         .read_submission(folder.real, Some(&language.id))
         .ok()?;
     let files_with = |name: &str| -> Vec<&str> {
-        let has_it = |file: &&crate::build::SourceFile| {
-            Syntax::of(&file.name).tokens(&file.text).any(|token| {
-                let word = &file.text[token.span];
-                word == name
-                    || token.kind == lexer::Kind::Text && word.contains(&format!("{name}.h"))
-            })
+        let has_it = |file: &&SourceFile| {
+            file.text.contains(name)
+                && Syntax::of(&file.name).tokens(&file.text).any(|token| {
+                    let word = &file.text[token.span];
+                    word == name
+                        || token.kind == lexer::Kind::Text && word.contains(&format!("{name}.h"))
+                })
         };
         source
             .files

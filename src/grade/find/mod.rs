@@ -100,7 +100,7 @@ impl Class {
             .collect();
         let mut contestants = Vec::new();
         for (contestant, own) in gathered {
-            // A loose `notes.pdf` is not a person, but `<problem>/<name>.pdf` may be a person's.
+            // A loose `notes.pdf` is not a person.
             match contestant.work.is_empty() && own.iter().all(|found| found.is_loose()) {
                 true => strays.extend(contestant.unmatched),
                 false => contestants.push(contestant),

@@ -19,6 +19,9 @@ const UNFOLDED: usize = 2;
 /// With more tests than this, those that were accepted begin hidden.
 const FEW_TESTS: usize = 12;
 
+/// How many files of a source are shown.
+const MAX_FILES: usize = 30;
+
 /// An `article` that shows all that is in `report`, under the heading `title`, and then `files`.
 /// For a contestant, give it [`Report::without_secrets`].
 pub fn submission(title: &str, report: &Report, files: &[SourceFile]) -> Markup {
@@ -34,7 +37,7 @@ pub fn submission(title: &str, report: &Report, files: &[SourceFile]) -> Markup 
                 }
             }
             @if was_run { (groups(report)) (tests(report)) }
-            @for file in files {
+            @for file in files.iter().take(MAX_FILES) {
                 details open {
                     summary {
                         "Source " span.dim {
@@ -45,6 +48,7 @@ pub fn submission(title: &str, report: &Report, files: &[SourceFile]) -> Markup 
                     (code::listing(&file.name, &file.text))
                 }
             }
+            @if files.len() > MAX_FILES { p.dim { "Only the first " (MAX_FILES) " files are shown." } }
         }
     }
 }
