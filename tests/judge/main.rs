@@ -6,6 +6,7 @@ mod bundled;
 mod checkers;
 mod containment;
 mod generate;
+mod grade;
 mod init;
 mod kinds;
 mod languages;
