@@ -59,6 +59,13 @@ pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'stat
     }
 }
 
+/// [`blocking`], where a panic must not end more than this piece of work.
+pub async fn contained<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.doing("go on")?
+}
+
 /// For `#[serde(with)]` on an `Arc`.
 pub mod shared {
     use serde::{Deserialize, Deserializer, Serialize, Serializer};

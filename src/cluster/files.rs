@@ -19,20 +19,26 @@ const STALL: Duration = Duration::from_secs(20);
 /// The header of a message whose body is too large for NATS, and is in the store instead.
 const BODY: &str = "Judge-Body";
 
-pub struct Files(ObjectStore);
+pub struct Files {
+    store: ObjectStore,
+    /// The size of the messages that a file is cut into.
+    chunk: usize,
+}
 
 impl Cluster {
     /// The store, made if need be.
     pub(super) async fn files(&self) -> Result<Files> {
+        let chunk = (self.client.max_payload() / 2).min(128 << 10);
         if let Ok(store) = self.jetstream.get_object_store(FILES).await {
-            return Ok(Files(store));
+            return Ok(Files { store, chunk });
         }
         let config = object_store::Config {
             bucket: FILES.to_owned(),
             ..Default::default()
         };
         let made = self.jetstream.create_object_store(config).await;
-        made.map(Files).doing(format_args!("open {FILES}"))
+        made.map(|store| Files { store, chunk })
+            .doing(format_args!("open {FILES}"))
     }
 
     /// Returns once a stream has stored the message, however large it is.
@@ -62,7 +68,7 @@ impl Cluster {
             && let Some(digest) = body_in_store(message)
             && let Ok(files) = self.files().await
         {
-            let _ = files.0.delete(digest.to_string()).await;
+            let _ = files.store.delete(digest.to_string()).await;
         }
     }
 }
@@ -75,14 +81,19 @@ impl Files {
     /// Stores `content`, whose hash is `digest`, unless it is there.
     pub async fn put(&self, digest: Digest, mut content: impl AsyncRead + Unpin) -> Result<()> {
         let name = digest.to_string();
-        match self.0.info(&name).await {
+        match self.store.info(&name).await {
             Ok(found) if !found.deleted => return Ok(()),
             Err(cause) if cause.kind() != InfoErrorKind::NotFound => {
                 return Err(cause).doing("look into NATS's object store");
             }
             _ => {}
         }
-        let stored = self.0.put(name.as_str(), &mut content).await;
+        let described = object_store::ObjectMetadata {
+            name,
+            chunk_size: Some(self.chunk),
+            ..Default::default()
+        };
+        let stored = self.store.put(described, &mut content).await;
         stored.map(drop).doing("put a file into NATS")
     }
 
@@ -120,7 +131,7 @@ impl Files {
     async fn download(&self, digest: Digest, mut into: impl AsyncWrite + Unpin) -> Result<()> {
         let (name, mut hasher) = (digest.to_string(), blake3::Hasher::new());
         let fetch = format!("fetch the file {name} from NATS");
-        let mut object = self.0.get(&name).await.doing(&fetch)?;
+        let mut object = self.store.get(&name).await.doing(&fetch)?;
         let mut piece = vec![0; 256 << 10];
         let is_sound = loop {
             let read = tokio::time::timeout(STALL, object.read(&mut piece)).await;
@@ -136,7 +147,7 @@ impl Files {
         };
         if !is_sound {
             // So that its owner stores it anew.
-            let _ = self.0.delete(&name).await;
+            let _ = self.store.delete(&name).await;
             let message = format!("the file {name} in NATS does not have that hash");
             return Err(Error::judge(message).help("rejudge, which reads and sends it again"));
         }

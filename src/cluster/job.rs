@@ -11,10 +11,10 @@ use tokio::sync::OnceCell;
 
 use super::{Cluster, Job, Outcome, PAUSE, RESULT, STEP, bundle, decode, part};
 use crate::cache::Digest;
-use crate::error::{Doing, Result};
+use crate::error::{Doing, Error, Result};
 use crate::judging::{Judge, Prepared, Step, Submission};
 use crate::report::Report;
-use crate::sync::{blocking, lock};
+use crate::sync::{contained, lock};
 use crate::verdict::Verdict;
 
 /// How often a job is begun before it ends as a judge error.
@@ -128,12 +128,12 @@ impl Taken {
         if self.delivery() > TRIES {
             let message = format!("{TRIES} times a worker began this job and did not finish it");
             let help = "see whether their logs or the kernel's show a crash, then judge it again";
-            return Err(crate::error::Error::judge(message).help(help));
+            return Err(Error::judge(message).help(help));
         }
         let job: Job = decode(&self.hands.cluster.body(&self.message).await?)?;
         let prepared = self.hands.package(job.package).await?;
         let (hands, subject) = (Arc::clone(&self.hands), self.subject(STEP));
-        blocking(move || {
+        contained(move || {
             let submission = Submission {
                 all_tests: job.all_tests,
                 ..Submission::new(&prepared, job.source)

@@ -87,10 +87,10 @@ impl Cluster {
         let client = access.connect().await?;
         let jetstream = jetstream::new(client.clone());
         let help = "start it as `nats-server -js`, and let this user use JetStream";
-        (jetstream.query_account().await)
-            .doing("use JetStream")
-            .map_err(|error| error.help(help))?;
-        Ok(Cluster { client, jetstream })
+        let cluster = Cluster { client, jetstream };
+        // Not `query_account`, which cannot read the reply of nats-server 2.9.
+        let opened = cluster.queue(JOBS, JOB).await;
+        opened.map(|_| cluster).map_err(|error| error.help(help))
     }
 
     pub fn is_connected(&self) -> bool {

@@ -204,7 +204,8 @@ impl Language {
 
     /// Whether it stands for the outputs of an output-only task, which are nothing to run.
     pub fn is_outputs(&self) -> bool {
-        std::ptr::eq(self, &*Special::Outputs.language())
+        // By value, since a worker is sent a copy. No real language runs a folder.
+        self.run == Special::Outputs.language().run
     }
 
     /// Whether a program is its sources, which find each other as it runs.

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::judging::{Step, Submission};
 use crate::report::Report;
 use crate::score::Score;
-use crate::sync::blocking;
+use crate::sync::{blocking, contained};
 use crate::verdict::Verdict;
 
 /// How long to wait before trying a database that failed again.
@@ -63,7 +63,7 @@ async fn here(service: &Arc<Service>) {
 async fn judge(service: Arc<Service>, ticket: Ticket) {
     let (found, followed) = (service.source_of(&ticket.id).await, ticket.clone());
     let (judge, ledger) = (Arc::clone(&service.judge), Arc::clone(&service.ledger));
-    let outcome = blocking(move || {
+    let outcome = contained(move || {
         let (served, source) = found?;
         let submission = Submission::new(&served.prepared, source);
         judge.judge_arrival(&submission, &|step| ledger.step(&followed, step))

@@ -313,13 +313,17 @@ fn a_package_inside_a_readable_folder_stays_hidden() {
 
 /// The judge under a seccomp filter that makes `calls` fail, as a container's may.
 fn judge_without(desk: &Desk, calls: &str) -> Said {
+    command_without(desk, calls, "run p a.c")
+}
+
+pub fn command_without(desk: &Desk, calls: &str, arguments: &str) -> Said {
     desk.write("without.c", program("without.c"));
     let compiler = Command::new("gcc")
         .args(["without.c", "-o", "without"])
         .current_dir(desk.path(""))
         .status();
     assert!(compiler.unwrap().success());
-    Said::by(&mut desk.command_under(&["./without", calls], "run p a.c"))
+    Said::by(&mut desk.command_under(&["./without", calls], arguments))
 }
 
 #[test]

@@ -13,4 +13,5 @@ mod languages;
 mod lifetime;
 mod limits;
 mod run;
+mod serve;
 mod support;

@@ -10,13 +10,20 @@ use serde_json::{Value, json};
 use super::refusal::Refusal;
 use super::tokens::{Operator, Role};
 use super::{Id, Reply, Shared, document};
+use crate::error::Result;
+use crate::judging::{Data, Prepared, TestData};
 use crate::package::Problem;
+use crate::sandbox::read_start;
 use crate::serve::{Service, page};
 use crate::sync::blocking;
 use crate::text;
 use crate::units::Bytes;
 
 const MAX_STATEMENT: Bytes = Bytes::mib(4);
+
+/// How many samples are shown, and how many bytes of each file.
+const MAX_SAMPLES: usize = 10;
+const MAX_SAMPLE: usize = 16 << 10;
 
 fn describe(problem: &Problem) -> Value {
     json!({
@@ -38,20 +45,38 @@ pub async fn list(State(service): Shared, _: Role) -> Response {
 
 pub async fn one(State(service): Shared, _: Role, Id(id): Id) -> Reply {
     let served = service.catalog.get(&id).map_err(Refusal::no_problem)?;
-    let problem = &served.prepared.problem;
-    let path = problem.statement.clone();
-    let statement = blocking(|| path.map(|path| text::read_bytes(&path, MAX_STATEMENT)));
-    let statement = statement.await.transpose()?;
-    let statement = statement.map(|bytes| text::decode(&bytes));
+    let described = blocking(move || describe_in_full(&served.prepared)).await?;
+    Ok(document(StatusCode::OK, described))
+}
+
+fn describe_in_full(prepared: &Prepared) -> Result<Value> {
+    let problem = &prepared.problem;
+    let statement = problem.statement.as_ref();
+    let statement = statement.map(|path| text::read_bytes(path, MAX_STATEMENT));
+    let statement = statement.transpose()?.map(|bytes| text::decode(&bytes));
     let languages = problem.settings.languages.iter();
     let languages = languages.filter(|it| problem.takes(it)).map(|language| {
         json!({ "id": language.id, "name": language.name, "extensions": language.extensions })
     });
+    // In a dialogue, a test's files are for the jury's program and show nothing to a reader.
+    let is_shown = |data: &&TestData| problem.tests[data.index].sample && !problem.is_dialogue();
+    let samples = prepared.data.iter().filter(is_shown).take(MAX_SAMPLES);
+    let samples = samples
+        .map(|it| Ok(json!({ "input": start_of(&it.input)?, "answer": start_of(&it.answer)? })));
     let mut described = describe(problem);
     described["languages"] = languages.collect();
+    described["samples"] = samples.collect::<Result<_>>()?;
     described["statement_html"] = json!(statement.as_deref().map(page::statement));
     described["statement"] = json!(statement);
-    Ok(document(StatusCode::OK, described))
+    Ok(described)
+}
+
+fn start_of(data: &Data) -> Result<String> {
+    let start = read_start(&data.open()?, MAX_SAMPLE + 1)?;
+    Ok(match start.len() > MAX_SAMPLE {
+        true => text::printable(&start[..MAX_SAMPLE]) + "...",
+        false => text::printable(&start),
+    })
 }
 
 pub async fn rejudge(State(service): Shared, _: Operator, Id(id): Id) -> Reply {

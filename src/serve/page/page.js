@@ -75,6 +75,13 @@ async function showProblem(id, signal) {
   ].join(" · ");
   if (problem.statement_html) $("statement").innerHTML = problem.statement_html;
   else $("statement").replaceChildren(make("h1", { textContent: problem.title }));
+  // Most statements quote their samples themselves.
+  const quoted = [...$("statement").querySelectorAll("pre")].map((block) => block.textContent.trim());
+  for (const [n, { input, answer }] of problem.samples.entries()) {
+    if (quoted.includes(input.trim())) continue;
+    const parts = [["h3", `Sample ${n + 1}`], ["p", "Input"], ["pre", input], ["p", "Answer"], ["pre", answer]];
+    $("statement").append(...parts.map(([tag, textContent]) => make(tag, { textContent })));
+  }
   $("language").replaceChildren(
     new Option("By extension", ""),
     ...problem.languages.map(({ id, name }) => new Option(name, id)),
