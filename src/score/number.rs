@@ -97,6 +97,9 @@ fn decimal(text: &str) -> Option<BigRational> {
 /// Up to two decimals, or as many more as keep a score that is not whole from looking whole.
 impl fmt::Display for Score {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.0.is_integer() {
+            return f.pad(&self.0.to_string());
+        }
         let rounded = |decimals| {
             let scale = Score::whole(10).0.pow(decimals);
             Score((&self.0 * &scale).round() / scale)
