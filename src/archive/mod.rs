@@ -53,6 +53,16 @@ pub fn is_zip(path: &Path) -> bool {
         && matches!(&head, b"PK\x03\x04" | b"PK\x05\x06")
 }
 
+/// Whether the zip at `path` has an entry whose name `fits`.
+pub fn holds(path: &Path, fits: impl Fn(&Path) -> bool) -> bool {
+    let zip = File::open(path).ok().map(BufReader::new);
+    zip.and_then(|file| ZipArchive::new(file).ok())
+        .is_some_and(|zip| {
+            let mut names = zip.file_names_raw().map(String::from_utf8_lossy);
+            names.any(|name| fits(Path::new(&*name)))
+        })
+}
+
 /// Unpacks the zip at `path` into the folder `into`, which is new or empty. What file managers add,
 /// such as `__MACOSX`, is left out. After an error the caller removes `into`.
 pub fn unpack(path: &Path, into: &Path, bounds: Bounds) -> Result<()> {

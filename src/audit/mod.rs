@@ -9,7 +9,7 @@ mod right;
 mod specimen;
 mod trials;
 
-pub use bench::{Bench, credit};
+pub use bench::Bench;
 pub use place::{LINES, TOKENS, picked};
 
 use crate::error::{Fault, Result};
@@ -21,7 +21,10 @@ use crate::text::count;
 /// Audits the problem's checker, with the outputs of its accepted solutions too.
 pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
     judge.sandbox.mode()?;
-    let prepared = match (judge.prepare(problem.clone()), judge.checker(problem)) {
+    // Deriving a time limit would run solutions that the checker's audit has no use for.
+    let mut untimed = problem.clone();
+    untimed.jury.declared.time_rule = None;
+    let prepared = match (judge.prepare(untimed), judge.checker(problem)) {
         (_, Err(failure)) if failure.fault() == Fault::Judge => {
             return Ok(vec![Finding::of_failure(
                 Level::Error,

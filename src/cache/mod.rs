@@ -1,11 +1,12 @@
 //! The cache of builds and test data, keyed by content and safe for several judges at once.
 //!
-//! It holds three kinds of entry. *Blobs* are files and *folders* are programs, both named by the
+//! It holds three kinds of entry. *Blobs* are files and *folders* are programs or unpacked archives, named by the
 //! hash of their content. *Notes* are small records that lead from the key of a piece of work to
 //! its result. Every entry is written aside and renamed into place, and one that is damaged or
 //! missing is simply made again.
 
 mod digest;
+mod unpacked;
 
 use std::fs::{self, DirBuilder, File, Permissions};
 use std::io::{self, Read};

@@ -45,6 +45,10 @@ pub fn read(code: i32, outcome: &Outcome, files: ScoreFiles, terms: &Terms) -> R
         (_, REJECTED, ..) => Check::failed("rejected, but wrote a score"),
         _ if goes_on => Check::credit(Score::one(), message),
         (ScoreFiles::Ignored | ScoreFiles::Hydro, ..) => Check::credit(Score::one(), message),
+        // The samples of a scoring problem earn nothing, whatever is written.
+        (ScoreFiles::Optional, ..) if worth.is_some_and(Score::is_zero) => {
+            Check::credit(Score::one(), message)
+        }
         (ScoreFiles::Required, _, Some(score), _) => any_points(&score, worth, message),
         (ScoreFiles::Required, ..) => Check::failed("accepted, but wrote no score.txt"),
         (ScoreFiles::Fraction, _, score, multiplier) => Check {

@@ -7,7 +7,7 @@ use super::worker::Workers;
 use crate::error::{Error, Result};
 use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
-use crate::package::{Overrides, Problem, ProblemSet};
+use crate::package::{self, Overrides, Problem, ProblemSet};
 
 /// Grade a class or a contest from a folder of hand-ins
 #[derive(clap::Args)]
@@ -95,12 +95,27 @@ impl Grade {
 
     /// Where the hand-ins are, and the problems to grade.
     fn contest(&self) -> Result<(PathBuf, Vec<Problem>)> {
-        let problems =
-            named_or_all(&self.problem).map_err(|error| match self.problem.is_empty() {
-                true if matches!(ProblemSet::nearest(), Ok(None)) => error
-                    .help("go to the folder of a problem set, or name each package with --problem"),
-                _ => error,
-            })?;
+        let set = ProblemSet::nearest()?;
+        let (hand_ins, problems) = match package::contest(&self.folder, set.as_ref())? {
+            Some((hand_ins, tasks)) if self.problem.is_empty() => (hand_ins, tasks),
+            Some((hand_ins, tasks)) => {
+                let named = |name: &PathBuf| match tasks.iter().find(|task| *name == *task.id) {
+                    Some(task) => Ok(task.clone()),
+                    None => package::find(name, set.as_ref()),
+                };
+                (
+                    hand_ins,
+                    self.problem.iter().map(named).collect::<Result<_>>()?,
+                )
+            }
+            None => {
+                let problems = named_or_all(&self.problem).map_err(|error| match self.problem.is_empty() && set.is_none() {
+                    true => error.help("go to the folder of a problem set, or name each package with --problem"),
+                    false => error,
+                })?;
+                (self.folder.clone(), problems)
+            }
+        };
         if problems.is_empty() {
             return Err(Error::usage("the problem set has no problems")
                 .help("name a package with --problem"));
@@ -108,7 +123,7 @@ impl Grade {
         let overridden = problems
             .into_iter()
             .map(|problem| self.overrides.apply(problem));
-        Ok((self.folder.clone(), overridden.collect::<Result<_>>()?))
+        Ok((hand_ins, overridden.collect::<Result<_>>()?))
     }
 
     fn class(&self, judge: &Judge, hand_ins: &Path, problems: &[Problem]) -> Result<Class> {

@@ -46,6 +46,8 @@ struct Manifest {
     problem: Problem,
     compile_limits: Limits,
     jury_limits: Limits,
+    /// The one part of the jury that scoring needs.
+    grader: Option<JurySource>,
     programs: Vec<(PathBuf, Source)>,
     files: Vec<Digest>,
 }
@@ -105,6 +107,7 @@ impl Bundle {
         let manifest = encode(&Manifest {
             compile_limits: problem.settings.compile_limits,
             jury_limits: problem.settings.jury_limits,
+            grader: problem.jury.declared.grader.clone(),
             problem,
             programs: read,
             files: by_hash.values().map(|(digest, _)| *digest).collect(),
@@ -147,6 +150,7 @@ pub(super) async fn fetch(digest: Digest, store: &Files, judge: &Arc<Judge>) -> 
 fn unpack(judge: &Judge, manifest: Manifest, kept: &HashMap<PathBuf, PathBuf>) -> Result<Prepared> {
     let incomplete = || Error::judge("the package names a file that it does not hold");
     let mut problem = manifest.problem;
+    problem.jury.declared.grader = manifest.grader;
     each_file(&mut problem, |path| {
         path.clone_from(kept.get(path).ok_or_else(incomplete)?);
         Ok(())
@@ -187,7 +191,7 @@ fn programs(problem: &mut Problem) -> impl Iterator<Item = &mut JurySource> {
         Kind::Communication(manager) => Some(&mut manager.source),
         Kind::Batch | Kind::OutputOnly => None,
     };
-    checker.into_iter().chain(partner)
+    (checker.into_iter().chain(partner)).chain(&mut problem.jury.declared.grader)
 }
 
 /// Visits the path of every file that judging opens.

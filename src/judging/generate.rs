@@ -112,12 +112,16 @@ impl<'a> Maker<'a> {
     /// Runs one of the problem's generators.
     pub fn input(&self, generation: &Generation) -> Result<File> {
         let generator = &self.generators[&generation.generator];
-        let outcome = self
-            .judge
-            .sandbox
-            .run(&generator.built()?.job(&generation.arguments, self.limits()))?;
+        let program = generator.built()?;
+        let mut job = program.job(&generation.arguments, self.limits());
+        job.collect.extend(generation.file.clone());
+        let mut outcome = self.judge.sandbox.run(&job)?;
         match outcome.succeeded() {
-            true => Ok(outcome.stdout),
+            true => match (&generation.file, outcome.files.pop()) {
+                (None, _) => Ok(outcome.stdout),
+                (Some(_), Some((_, file))) => Ok(file),
+                (Some(name), None) => Err(generator.error(format!("wrote no file `{name}`"))),
+            },
             false => Err(generator.failure(&outcome).within(format_args!(
                 "with the arguments `{}`",
                 generation.arguments.join(" ")
@@ -283,6 +287,7 @@ impl Steps<'_> {
             &(
                 self.maker.generators[&generation.generator].key,
                 &generation.arguments,
+                &generation.file,
             ),
         )
     }

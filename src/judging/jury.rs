@@ -99,7 +99,7 @@ impl<'a> JuryProgram<'a> {
         ))
     }
 
-    fn error(&self, what: String) -> Error {
+    pub fn error(&self, what: String) -> Error {
         let (role, label) = (self.role, &self.source.label);
         Error::judge(format!("the {role} {label} {what}")).help(format!(
             "correct the {role}; if it needs more time or memory, raise the limits in judge.toml"

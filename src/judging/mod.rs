@@ -5,6 +5,7 @@ mod attempt;
 mod dialogue;
 mod file_io;
 mod generate;
+mod grader;
 pub mod hashes;
 mod jury;
 mod keys;
@@ -16,8 +17,10 @@ mod solutions;
 mod sources;
 mod stored;
 mod tally;
+mod time_limit;
 mod validate;
 
+use std::borrow::Cow;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -76,6 +79,8 @@ pub struct Prepared {
     pub checker: Checker,
     /// The interactor or the manager.
     pub referee: Option<Referee>,
+    /// What the scheme's custom graders call.
+    pub grader: Option<grader::Grader>,
     /// The folder to save the transcripts of dialogues in.
     pub transcripts: Option<PathBuf>,
 }
@@ -117,7 +122,9 @@ impl Judge {
 
     /// Makes the tests, holds them to their hashes, and builds the checker.
     pub(crate) fn prepare(&self, problem: Problem) -> Result<Prepared> {
-        self.prepare_with(problem, |problem| Ok(self.generate(problem, false)?.tests))
+        self.prepare_with(problem, |problem| {
+            Ok(self.generate(&problem.for_judging(), false)?.tests)
+        })
     }
 
     /// [`Judge::prepare`], with the tests that `tests` gives.
@@ -137,13 +144,16 @@ impl Judge {
         let (data, (checker, referee)) = self.workers.join(|| tests(&problem), referees);
         let (data, checker, referee) = (data?, checker?, referee?);
         hashes::require_same(self, &problem, &data)?;
-        Ok(Prepared {
+        let mut prepared = Prepared {
+            grader: self.grader(&problem)?,
             problem,
             data,
             checker,
             referee,
             transcripts: None,
-        })
+        };
+        self.derive_time_limit(&mut prepared)?;
+        Ok(prepared)
     }
 
     /// Builds a problem's checker.
@@ -155,6 +165,21 @@ impl Judge {
                 Checker::Program(self.referee(problem, "checker", source, *protocol)?)
             }
         })
+    }
+}
+
+impl Problem {
+    /// Without the programs that judging can do without, so that none of them can stop it.
+    fn for_judging(&self) -> Cow<'_, Problem> {
+        if !self.jury.declared.is_validated {
+            return Cow::Borrowed(self);
+        }
+        let mut problem = self.clone();
+        problem.jury.validators.clear();
+        if self.tests.iter().all(|test| test.answer.is_some()) {
+            problem.jury.reference = None;
+        }
+        Cow::Owned(problem)
     }
 }
 

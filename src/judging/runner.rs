@@ -22,6 +22,7 @@ impl Judge {
         Ok(Prepared {
             checker: self.checker(&problem)?,
             referee: self.partner(&problem)?,
+            grader: None,
             data: Vec::new(),
             transcripts: None,
             problem,

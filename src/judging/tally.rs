@@ -6,6 +6,7 @@ use super::Submission;
 use super::attempt::Attempt;
 use crate::report::{GroupReport, Report, TestReport, first_failure};
 use crate::sandbox::{SandboxMode, Usage};
+use crate::score::tree::Mark;
 use crate::score::{Score, Skipper};
 use crate::verdict::Verdict;
 
@@ -21,6 +22,14 @@ impl Attempt {
             usage: Usage::default(),
             repeated: false,
             output: None,
+        }
+    }
+
+    fn mark(&self) -> Mark {
+        Mark {
+            verdict: self.verdict,
+            fraction: self.fraction.clone(),
+            points: self.points.clone(),
         }
     }
 }
@@ -53,7 +62,7 @@ impl<'a> Tally<'a> {
         attempt.output = None;
         // A judge error says nothing of the submission, so it is no reason to skip.
         if attempt.verdict != Verdict::JudgeError {
-            self.skipper.record(test, &attempt.fraction);
+            self.skipper.record(test, &attempt.mark());
         }
         self.attempts[test] = Some(attempt);
     }
@@ -110,64 +119,77 @@ fn assemble(
     attempts: Vec<Option<Attempt>>,
 ) -> Report {
     let problem = &submission.prepared.problem;
+    let skipped = || Attempt::none(Verdict::Skipped, String::new());
+    let attempts: Vec<Attempt> = attempts
+        .into_iter()
+        .map(|it| it.unwrap_or_else(skipped))
+        .collect();
+    let marks: Vec<Mark> = attempts.iter().map(Attempt::mark).collect();
     let tests: Vec<TestReport> = attempts
         .into_iter()
         .enumerate()
         .map(|(test, attempt)| test_report(submission, test, attempt))
         .collect();
-    let fractions: Vec<Score> = tests.iter().map(|test| test.score.clone()).collect();
-    let (score, earned) = problem.scheme.score(&fractions);
+    let (scored, failure) = match submission.prepared.score(&marks) {
+        Ok(scored) => (scored, None),
+        Err(error) => (problem.scheme.nothing(), Some(error.to_string())),
+    };
+    let verdicts = tests.iter().map(|test| test.verdict);
+    let verdicts = verdicts.chain(failure.is_some().then_some(Verdict::JudgeError));
     let groups = problem.scheme.groups();
-    let group_reports = groups
-        .iter()
-        .zip(earned)
-        .enumerate()
-        .map(|(index, (group, earned))| {
-            let members = problem.scheme.tests_of(index);
-            let verdicts = members.iter().map(|&test| tests[test].verdict);
-            let is_whole =
-                earned.blocked_by.is_none() && verdicts.clone().all(|v| v == Verdict::Accepted);
-            GroupReport {
-                name: group.name.clone(),
-                verdict: first_failure(verdicts).unwrap_or(if is_whole {
-                    Verdict::Accepted
-                } else {
-                    Verdict::Skipped
-                }),
-                score: earned.points,
-                max_score: group.points.clone(),
-                tests: members
-                    .iter()
-                    .map(|&test| tests[test].name.clone())
-                    .collect(),
-                parent: group.parent.map(|parent| groups[parent].name.clone()),
-                blocked_by: earned
-                    .blocked_by
-                    .map(|required| groups[required].name.clone()),
-            }
-        });
+    let group_reports =
+        groups
+            .iter()
+            .zip(scored.groups)
+            .enumerate()
+            .map(|(index, (group, earned))| {
+                let members = problem.scheme.tests_of(index);
+                let verdicts = members.iter().map(|&test| tests[test].verdict);
+                let is_whole =
+                    earned.blocked_by.is_none() && verdicts.clone().all(|v| v == Verdict::Accepted);
+                GroupReport {
+                    name: group.name.clone(),
+                    verdict: first_failure(verdicts).unwrap_or(if is_whole {
+                        Verdict::Accepted
+                    } else {
+                        Verdict::Skipped
+                    }),
+                    score: earned.points,
+                    max_score: group.points.clone(),
+                    tests: members
+                        .iter()
+                        .map(|&test| tests[test].name.clone())
+                        .collect(),
+                    parent: group.parent.map(|parent| groups[parent].name.clone()),
+                    blocked_by: earned
+                        .blocked_by
+                        .map(|required| groups[required].name.clone()),
+                }
+            });
     Report {
         problem: problem.id.clone(),
         source: submission.source.label.clone(),
         language: submission.source.language.id.clone(),
         sandbox,
-        verdict: first_failure(tests.iter().map(|test| test.verdict)).unwrap_or(Verdict::Accepted),
-        score,
+        verdict: first_failure(verdicts).unwrap_or(Verdict::Accepted),
+        graded: scored
+            .verdict
+            .filter(|verdict| *verdict != Verdict::Skipped),
+        score: scored.total,
         max_score: problem.max_score(),
         compile_log: String::new(),
-        message: String::new(),
+        message: failure.unwrap_or_default(),
         groups: group_reports.collect(),
         tests,
     }
 }
 
-fn test_report(submission: &Submission, index: usize, attempt: Option<Attempt>) -> TestReport {
+fn test_report(submission: &Submission, index: usize, attempt: Attempt) -> TestReport {
     let millis = |time: Duration| time.as_micros() as f64 / 1e3;
     let (test, limits) = (
         &submission.prepared.problem.tests[index],
         submission.limits(index),
     );
-    let attempt = attempt.unwrap_or_else(|| Attempt::none(Verdict::Skipped, String::new()));
     TestReport {
         name: test.name.clone(),
         sample: test.sample,

@@ -1,6 +1,8 @@
 //! Runs a problem's input validators, each in its own style.
 
+use std::collections::BTreeMap;
 use std::fs::File;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -74,11 +76,26 @@ impl Maker<'_> {
                 call(Some(name), vec!["--group".to_owned(), name.clone()])
             };
             match test.and_then(|test| validator.arguments.get(&test)) {
-                Some(arguments) => calls.push(call(None, arguments.clone())),
+                Some(stated) => calls.extend(stated.iter().map(|it| call(None, it.clone()))),
                 None if validator.style == ValidatorStyle::Testlib && !groups.is_empty() => {
                     calls.extend(groups.iter().map(for_group));
                 }
                 None => calls.push(call(None, Vec::new())),
+            }
+        }
+        calls
+    }
+
+    /// Each input that the package lists as invalid, with the calls of which one must refuse it.
+    pub fn calls_to_refuse(&self) -> BTreeMap<&Path, Vec<Call>> {
+        let mut calls: BTreeMap<&Path, Vec<Call>> = BTreeMap::new();
+        for (index, validator) in self.problem.jury.validators.iter().enumerate() {
+            for (path, arguments) in &validator.invalid {
+                calls.entry(path).or_default().push(Call {
+                    validator: index,
+                    group: None,
+                    arguments: arguments.clone(),
+                });
             }
         }
         calls

@@ -36,6 +36,7 @@ fn table(text: &str) -> (Entries, Arc<Languages>) {
 pub enum Special {
     RunScript,
     BuildScript,
+    RustBuildScript,
     Executable,
     Outputs,
 }
@@ -77,7 +78,11 @@ pub struct Language {
 
 /// The languages of a problem set.
 #[derive(Debug)]
-pub struct Languages(Vec<Arc<Language>>);
+pub struct Languages(
+    Vec<Arc<Language>>,
+    /// The id of a language, and another that has taken its extensions.
+    Option<(String, Arc<Language>)>,
+);
 
 impl Languages {
     pub fn built_in() -> Arc<Self> {
@@ -109,6 +114,16 @@ impl Languages {
         self.0.iter()
     }
 
+    /// The same languages, in which the one of this `id`, if it is installed, gets the files of `other`.
+    pub fn preferring(&self, id: &str, other: &str) -> Arc<Self> {
+        let is_installed = |language: &Arc<Language>| toolchain::which(&language.run[0]).is_some();
+        let heir = self.by_id(id).ok().filter(is_installed);
+        Arc::new(Languages(
+            self.0.clone(),
+            heir.map(|heir| (other.to_owned(), heir)),
+        ))
+    }
+
     pub fn by_id(&self, id: &str) -> Result<Arc<Language>> {
         let found = self
             .iter()
@@ -134,8 +149,10 @@ impl Languages {
     }
 
     fn by_extension(&self, extension: &str) -> Option<&Arc<Language>> {
-        self.iter()
-            .find(|language| language.extensions.contains(&plain(extension)))
+        let found =
+            (self.iter()).find(|language| language.extensions.contains(&plain(extension)))?;
+        let heir = self.1.as_ref().filter(|(id, _)| *id == found.id);
+        Some(heir.map_or(found, |(_, language)| language))
     }
 
     fn resolve(entries: &Entries, file: &ConfigFile) -> Result<Self> {
@@ -182,7 +199,10 @@ impl Languages {
                 ..language
             })
         };
-        Ok(Languages(languages.into_iter().map(with_kin).collect()))
+        Ok(Languages(
+            languages.into_iter().map(with_kin).collect(),
+            None,
+        ))
     }
 }
 

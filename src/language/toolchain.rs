@@ -64,7 +64,11 @@ impl Toolchain {
             .collect();
         let mut stamps = Vec::new();
         for name in commands
-            .map(|command| &command[0])
+            .flat_map(|command| {
+                [&*command[0]]
+                    .into_iter()
+                    .chain(command.iter().filter_map(|word| tool_in(word)))
+            })
             .filter(|name| !name.contains(PROGRAM))
         {
             let missing = |cause: String| {
@@ -83,7 +87,7 @@ impl Toolchain {
                 Stamp::of(&real).ok().map(|s| (s.size, s.modified)),
             ));
             reads.extend(home_of(&real));
-            tools.insert(name.clone(), reachable(tool, real));
+            tools.insert(name.to_owned(), reachable(tool, real));
         }
         reads.sort();
         reads.dedup();
@@ -101,11 +105,21 @@ impl Toolchain {
         if let Some(path) = self.tools.get(&argv[0]).cloned().or_else(on_path) {
             argv[0] = path.to_string_lossy().into_owned();
         }
+        for word in &mut argv {
+            if let Some(path) = tool_in(word).and_then(|name| self.tools.get(name)) {
+                *word = path.to_string_lossy().into_owned();
+            }
+        }
         argv
     }
 }
 
-fn which(name: &str) -> Option<PathBuf> {
+/// The tool whose path a word such as `{tool:rustc}` stands for.
+fn tool_in(word: &str) -> Option<&str> {
+    word.strip_prefix("{tool:")?.strip_suffix('}')
+}
+
+pub(super) fn which(name: &str) -> Option<PathBuf> {
     let is_tool = |path: &PathBuf| {
         let is_wrapper = |real: PathBuf| WRAPPERS.iter().any(|wrapper| real.ends_with(wrapper));
         let runs =

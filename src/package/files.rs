@@ -24,8 +24,8 @@ pub fn shown(path: &Path) -> PathBuf {
     }
 }
 
-/// Fails unless `path` is a regular file under the canonical folder `base`, links followed.
-pub fn require_inside(path: &Path, base: &Path) -> Result<()> {
+/// The real path of `path`, which must be under the canonical folder `base`.
+pub fn require_under(path: &Path, base: &Path) -> Result<PathBuf> {
     let real = path
         .canonicalize()
         .map_err(|cause| Error::unreadable(path, cause))?;
@@ -33,7 +33,12 @@ pub fn require_inside(path: &Path, base: &Path) -> Result<()> {
         let message = format!("{} leads out of {}", path.display(), base.display());
         return Err(Error::usage(message).help("copy the file into the package"));
     }
-    match real.is_file() {
+    Ok(real)
+}
+
+/// Fails unless `path` is a regular file under the canonical folder `base`, links followed.
+pub fn require_inside(path: &Path, base: &Path) -> Result<()> {
+    match require_under(path, base)?.is_file() {
         true => Ok(()),
         false => Err(
             Error::usage(format!("{} is not a regular file", path.display()))
@@ -90,10 +95,7 @@ pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<V
                 answer,
             }),
             // A compiler's `a.out` is no answer.
-            (None, Some(answer)) if name != "a" => warnings.push(format!(
-                "{} has no {name}.in, so it is not used",
-                answer.display()
-            )),
+            (None, Some(answer)) if name != "a" => warnings.push(Pair::lacks_input(&answer, &name)),
             (None, _) => {}
         }
     }
@@ -102,6 +104,11 @@ pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<V
 }
 
 impl Pair {
+    /// The warning for the answer to a test `name` that has no input.
+    pub fn lacks_input(answer: &Path, name: &str) -> String {
+        format!("{} has no {name}.in, so it is not used", answer.display())
+    }
+
     /// The error for an input that needs an answer file and has none.
     pub fn lacks_answer(&self) -> Error {
         let name = &self.name;

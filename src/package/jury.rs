@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::{Declared, Generation, JurySource};
+use super::{Claim, Declared, Generation, JurySource};
 use crate::score::Score;
 use crate::verdict::Verdict;
 
@@ -29,8 +29,10 @@ pub struct Jury {
 pub struct Validator {
     pub source: JurySource,
     pub style: ValidatorStyle,
-    /// Its arguments, by the test's index. For a test that is not here it gets its style's own.
-    pub arguments: HashMap<usize, Vec<String>>,
+    /// The arguments of each call, by the test's index. A test that is not here gets its style's own.
+    pub arguments: HashMap<usize, Vec<Vec<String>>>,
+    /// Inputs that at least one of the validators must refuse, each with the arguments.
+    pub invalid: Vec<(PathBuf, Vec<String>)>,
 }
 
 /// How a validator is called. It always has the input on standard input.
@@ -50,6 +52,7 @@ impl Validator {
             source,
             style,
             arguments: HashMap::new(),
+            invalid: Vec::new(),
         }
     }
 }
@@ -64,6 +67,8 @@ pub struct Solution {
     pub must: Vec<Verdict>,
     /// Other verdicts that are tolerated. `AC` and `SKIP` always are.
     pub may: Vec<Verdict>,
+    /// What another judge's package says of it. If there are any, `must` and `may` only sum them up.
+    pub claims: Vec<Claim>,
 }
 
 impl Solution {
@@ -74,6 +79,7 @@ impl Solution {
             score: None,
             must: Vec::new(),
             may: Vec::new(),
+            claims: Vec::new(),
         }
     }
 

@@ -3,7 +3,9 @@
 mod bare;
 mod declared;
 mod files;
+mod foreign;
 mod jury;
+mod locate;
 mod model;
 mod native;
 mod overrides;
@@ -11,10 +13,10 @@ mod set;
 mod task;
 
 use std::path::Path;
-use std::sync::Arc;
 
 pub use declared::*;
 pub use jury::*;
+pub use locate::contest;
 pub use model::*;
 pub use native::MANIFEST;
 pub use overrides::Overrides;
@@ -22,6 +24,7 @@ pub use set::{PROBLEMS, ProblemSet, Settings};
 pub use task::*;
 
 use crate::error::{Error, Result, suggest};
+use locate::load;
 
 /// The most tests that a problem may have.
 const MAX_TESTS: usize = 100_000;
@@ -39,7 +42,7 @@ pub fn find(name: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
     if let Some(loaded) = set.and_then(|set| set.load(&id)) {
         return loaded;
     }
-    if name.exists() {
+    if locate::exists(name) {
         return load(name, set);
     }
     Err(match set {
@@ -50,42 +53,9 @@ pub fn find(name: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
     })
 }
 
-/// Loads the package at `path`. `set` lends its settings to a package that is in no set itself.
-fn load(path: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
-    if path.ends_with(native::MANIFEST) {
-        return load(&path.with_file_name("."), set);
-    }
-    let folder = path
-        .canonicalize()
-        .map_err(|cause| Error::unreadable(path, cause))?;
-    if !folder.is_dir() {
-        let message = format!("{} is a file, not a problem", path.display());
-        return Err(
-            Error::usage(message).help("name the problem first: an id, or the folder of a package")
-        );
-    }
-    let settings = |set: Option<&ProblemSet>| set.map_or_else(Arc::default, ProblemSet::settings);
-    let id = folder
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned();
-    let problem = if folder.join(native::MANIFEST).exists() {
-        let around = match set.filter(|set| folder.starts_with(set.root())) {
-            Some(set) => Some(set.clone()),
-            None => ProblemSet::above(&folder)?,
-        };
-        let base = around.as_ref().map_or(&*folder, ProblemSet::root);
-        native::load(id, &folder, base, settings(around.as_ref().or(set)))?
-    } else {
-        bare::load(id, &folder, settings(set))?
-    };
-    if problem.tests.len() > MAX_TESTS {
-        let message = format!(
-            "{} has more than the limit of {MAX_TESTS} tests",
-            path.display()
-        );
-        return Err(Error::usage(message).help("put several cases in each test"));
-    }
-    Ok(problem)
+fn too_many_tests() -> Error {
+    Error::usage(format!(
+        "there are more than the limit of {MAX_TESTS} tests"
+    ))
+    .help("put several cases in each test")
 }

@@ -84,6 +84,8 @@ pub enum Input {
 pub struct Generation {
     pub generator: JurySource,
     pub arguments: Vec<String>,
+    /// The file that holds the input, if the generator writes several instead.
+    pub file: Option<String>,
 }
 
 impl JurySource {

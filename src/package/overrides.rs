@@ -50,6 +50,9 @@ impl Overrides {
             limits.memory = self.memory_limit.unwrap_or(limits.memory);
             limits.output = self.output_limit.unwrap_or(limits.output);
         }
+        if self.time_limit.is_some() {
+            problem.jury.declared.time_rule = None;
+        }
         let checker = self.checker(&problem)?;
         self.set_kind(&mut problem, checker.is_some())?;
         if let Some(checker) = checker {

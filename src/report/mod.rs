@@ -29,6 +29,9 @@ pub struct Report {
     pub sandbox: SandboxMode,
     /// `JE` if any test's is, or else that of the first test that was run and is not `AC`.
     pub verdict: Verdict,
+    /// In a Kattis package, what its graders make of the tests: `AC` if it earns its points.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub graded: Option<Verdict>,
     /// In points. With the verdict `JE` it counts only what could be judged.
     pub score: Score,
     /// The points for a perfect submission.

@@ -15,6 +15,7 @@ impl Report {
             language: self.language.clone(),
             sandbox: self.sandbox,
             verdict: self.verdict,
+            graded: self.graded,
             score: self.score.clone(),
             max_score: self.max_score.clone(),
             compile_log: self.compile_log.clone(),

@@ -4,6 +4,7 @@ mod number;
 mod skip;
 #[cfg(test)]
 mod tests;
+pub mod tree;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,9 +12,11 @@ pub use number::Score;
 pub use skip::Skipper;
 
 use crate::error::{Error, Result};
+use crate::verdict::Verdict;
+use tree::{Custom, Fold, Mark, Tree};
 
 /// The most groups that a problem may have.
-const MAX_GROUPS: usize = 2000;
+pub const MAX_GROUPS: usize = 2000;
 
 /// How a group's tests and subgroups make its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +28,10 @@ pub enum Scoring {
     Worst,
     /// Everything if all earn full marks, else nothing.
     All,
+    /// The highest fraction.
+    Best,
+    /// The product of the fractions.
+    Product,
 }
 
 /// Tests that are scored together. A test may be in several groups.
@@ -39,6 +46,8 @@ pub struct Group {
     /// Groups that must be wholly accepted, or this one earns nothing.
     pub requires: Vec<usize>,
     pub parent: Option<usize>,
+    /// Whether what a top-level group earns is rounded down to whole points.
+    pub rounds_down: bool,
 }
 
 /// A problem's groups, known to be free of cycles.
@@ -48,6 +57,17 @@ pub struct Scheme {
     children: Vec<Vec<usize>>,
     /// Each group comes after its subgroups and the groups that it requires.
     order: Vec<usize>,
+    /// If there is one, it scores, and the groups only show its nodes.
+    tree: Option<Tree>,
+}
+
+/// What a submission earned.
+pub struct Scored {
+    pub total: Score,
+    /// One for each group.
+    pub groups: Vec<Earned>,
+    /// From the graders of a [`Tree`].
+    pub verdict: Option<Verdict>,
 }
 
 /// What one group earned.
@@ -74,6 +94,17 @@ impl Group {
             tests: tests.into_iter().map(|test| (test, Score::one())).collect(),
             requires: Vec::new(),
             parent: None,
+            rounds_down: false,
+        }
+    }
+
+    /// A top-level group in which each test earns its own points.
+    pub fn summed(name: &str, tests: impl IntoIterator<Item = (usize, Score)>) -> Self {
+        let tests: Vec<(usize, Score)> = tests.into_iter().collect();
+        let points = tests.iter().map(|(_, points)| points.clone()).sum();
+        Group {
+            tests,
+            ..Group::new(name, points, Scoring::Each, [])
         }
     }
 }
@@ -106,12 +137,25 @@ impl Scheme {
             groups,
             children,
             order: Vec::new(),
+            tree: None,
         };
         let mut placed = vec![false; scheme.groups.len()];
         for group in 0..placed.len() {
             scheme.place(group, &mut placed, &mut Vec::new())?;
         }
         Ok(scheme)
+    }
+
+    /// A scheme that `tree` scores, and whose nodes `groups` show.
+    pub fn graded(groups: Vec<Group>, tree: Tree) -> Result<Self> {
+        Ok(Scheme {
+            tree: Some(tree),
+            ..Self::new(groups)?
+        })
+    }
+
+    pub fn tree(&self) -> Option<&Tree> {
+        self.tree.as_ref()
     }
 
     pub fn groups(&self) -> &[Group] {
@@ -148,14 +192,53 @@ impl Scheme {
             .sum()
     }
 
-    /// The total and what each group earned, given each test's fraction (0 if it was skipped).
-    pub fn score(&self, fractions: &[Score]) -> (Score, Vec<Earned>) {
+    /// What a submission with these marks earns. It fails only if `custom` does.
+    pub fn grade(&self, marks: &[Mark], custom: Custom) -> Result<Scored> {
+        let Some(tree) = &self.tree else {
+            let fractions: Vec<Score> = marks.iter().map(|mark| mark.fraction.clone()).collect();
+            let (total, groups) = self.score(&fractions);
+            return Ok(Scored {
+                total,
+                groups,
+                verdict: None,
+            });
+        };
+        let (whole, grades) = tree.grade(marks, custom)?;
+        let mut scored = Scored {
+            total: whole.points,
+            verdict: Some(whole.verdict),
+            ..self.nothing()
+        };
+        for (node, grade) in tree.nodes.iter().zip(&grades) {
+            // Samples that do not count are graded all the same.
+            if let Some(index) = node.group.filter(|&g| !self.groups[g].points.is_zero()) {
+                scored.groups[index].points = grade.points.clone();
+            }
+            let failed = |&&other: &&usize| grades[other].verdict != Verdict::Accepted;
+            if let Some((index, &other)) = node.group.zip(node.requires.iter().find(failed)) {
+                scored.groups[index].blocked_by = tree.nodes[other].group;
+            }
+        }
+        Ok(scored)
+    }
+
+    /// No points at all.
+    pub fn nothing(&self) -> Scored {
         let nothing = Earned {
             points: Score::zero(),
             blocked_by: None,
             fraction: Score::zero(),
         };
-        let mut earned = vec![nothing; self.groups.len()];
+        Scored {
+            total: Score::zero(),
+            groups: vec![nothing; self.groups.len()],
+            verdict: None,
+        }
+    }
+
+    /// The total and what each group earned by the groups alone, given each test's fraction.
+    fn score(&self, fractions: &[Score]) -> (Score, Vec<Earned>) {
+        let mut earned = self.nothing().groups;
         let mut accepted = vec![false; self.groups.len()];
         for &index in &self.order {
             let (group, children) = (&self.groups[index], &self.children[index]);
@@ -178,30 +261,29 @@ impl Scheme {
                 .iter()
                 .map(|&child| (&earned[child].fraction, &self.groups[child].points));
             let parts: Vec<(&Score, &Score)> = tests.chain(subgroups).collect();
+            let shares = parts.iter().map(|part| part.0.clone());
             let fraction = match group.scoring {
                 _ if accepted[index] => Score::one(),
                 _ if blocked_by.is_some() => Score::zero(),
                 Scoring::All => Score::zero(),
-                Scoring::Worst => parts
-                    .iter()
-                    .map(|part| part.0)
-                    .min()
-                    .cloned()
-                    .unwrap_or_else(Score::zero),
+                Scoring::Worst => Fold::Least.of(shares),
+                Scoring::Best => Fold::Most.of(shares),
+                Scoring::Product => shares.fold(Score::one(), |so_far, next| &so_far * &next),
                 Scoring::Each => weighted_mean(&parts),
             };
+            let points = &fraction * &group.points;
             earned[index] = Earned {
-                points: &fraction * &group.points,
+                points: if group.rounds_down {
+                    points.floor()
+                } else {
+                    points
+                },
                 blocked_by,
                 fraction,
             };
         }
-        (
-            self.top_level()
-                .map(|group| earned[group].points.clone())
-                .sum(),
-            earned,
-        )
+        let total = self.top_level().map(|g| earned[g].points.clone()).sum();
+        (total, earned)
     }
 
     fn top_level(&self) -> impl Iterator<Item = usize> {

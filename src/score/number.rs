@@ -64,6 +64,16 @@ impl Score {
         }
     }
 
+    /// The simplest score that is the same as a floating-point number.
+    pub(crate) fn simplest(&self) -> Self {
+        Self::from_f64(self.to_f64()).unwrap_or_else(|| self.clone())
+    }
+
+    /// Rounded down to whole points.
+    pub(crate) fn floor(&self) -> Self {
+        Score(self.0.floor())
+    }
+
     /// The nearest floating-point number.
     pub fn to_f64(&self) -> f64 {
         self.0.to_f64().unwrap_or(f64::NAN)

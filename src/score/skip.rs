@@ -1,5 +1,6 @@
 //! Which tests can still change a score.
 
+use super::tree::{Mark, Pruner};
 use super::{Scheme, Score, Scoring};
 
 #[derive(Clone, Copy, Default)]
@@ -20,6 +21,8 @@ pub struct Skipper<'a> {
     scheme: &'a Scheme,
     groups_by_test: Vec<Vec<usize>>,
     states: Vec<State>,
+    /// Decides alone, in a scheme that has a tree.
+    pruner: Option<Pruner<'a>>,
 }
 
 impl<'a> Skipper<'a> {
@@ -32,11 +35,15 @@ impl<'a> Skipper<'a> {
             scheme,
             groups_by_test: scheme.groups_by_test(tests),
             states: vec![open; scheme.groups.len()],
+            pruner: scheme.tree().map(|tree| Pruner::new(tree, tests)),
         }
     }
 
     /// A test in no group, as a sample may be, is always needed.
     pub fn needs(&self, test: usize) -> bool {
+        if let Some(pruner) = &self.pruner {
+            return pruner.needs(test);
+        }
         let groups = &self.groups_by_test[test];
         groups.is_empty()
             || groups
@@ -44,14 +51,26 @@ impl<'a> Skipper<'a> {
                 .any(|&g| self.states[g].counts || self.states[g].watched)
     }
 
-    pub fn record(&mut self, test: usize, fraction: &Score) {
+    pub fn record(&mut self, test: usize, mark: &Mark) {
+        match &mut self.pruner {
+            Some(_) if mark.is_accepted() => {}
+            Some(pruner) => pruner.reject(test),
+            None => self.weigh(test, &mark.fraction),
+        }
+    }
+
+    pub(super) fn weigh(&mut self, test: usize, fraction: &Score) {
         if fraction.is_one() {
             return;
         }
         let mut changed = false;
         for &group in &self.groups_by_test[test] {
             let state = &mut self.states[group];
-            let zeroes = fraction.is_zero() && self.scheme.groups[group].scoring == Scoring::Worst;
+            let zeroes = fraction.is_zero()
+                && matches!(
+                    self.scheme.groups[group].scoring,
+                    Scoring::Worst | Scoring::Product
+                );
             changed |= !state.failed || zeroes && !state.zeroed;
             state.failed = true;
             state.zeroed |= zeroes;
@@ -77,8 +96,8 @@ impl<'a> Skipper<'a> {
             state.zeroed |= blocked
                 || match group.scoring {
                     Scoring::All => state.failed,
-                    Scoring::Worst => child_zeroed,
-                    Scoring::Each => false,
+                    Scoring::Worst | Scoring::Product => child_zeroed,
+                    Scoring::Each | Scoring::Best => false,
                 };
         }
     }

@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::tree::{Blame, Flags, Grader, Member, Node};
 use super::*;
 
 const TESTS: usize = 8;
@@ -32,7 +33,13 @@ fn nine_ninths_make_a_hundred() {
 
 #[test]
 fn each_way_of_scoring() {
-    for (scoring, expected) in [(Scoring::Each, 24), (Scoring::Worst, 12), (Scoring::All, 0)] {
+    for (scoring, expected) in [
+        (Scoring::Each, 24),
+        (Scoring::Worst, 12),
+        (Scoring::All, 0),
+        (Scoring::Best, 30),
+        (Scoring::Product, 12),
+    ] {
         let groups = vec![group("30", scoring, &[0, 1, 2])];
         assert_eq!(total(groups, "1 0.4 1"), Score::whole(expected));
     }
@@ -80,15 +87,21 @@ fn a_shared_test_is_needed_until_all_its_groups_are_lost() {
     ])
     .unwrap();
     let mut skipper = Skipper::new(&scheme, 3);
-    skipper.record(0, &Score::zero());
-    skipper.record(1, &scores("0.4")[0]);
+    skipper.weigh(0, &Score::zero());
+    skipper.weigh(1, &scores("0.4")[0]);
     assert!(skipper.needs(2));
-    skipper.record(1, &Score::zero());
+    skipper.weigh(1, &Score::zero());
     assert!(!skipper.needs(2));
 }
 
 fn schemes() -> impl Strategy<Value = Scheme> {
-    let scoring = prop::sample::select(vec![Scoring::Each, Scoring::Worst, Scoring::All]);
+    let scoring = prop::sample::select(vec![
+        Scoring::Each,
+        Scoring::Worst,
+        Scoring::All,
+        Scoring::Best,
+        Scoring::Product,
+    ]);
     let other = || prop::option::weighted(0.3, 0..5usize);
     let parts = (
         0..4usize,
@@ -113,8 +126,73 @@ fn results() -> impl Strategy<Value = Vec<Score>> {
     prop::collection::vec(prop::sample::select(scores("0 0.4 1 1 1 1")), TESTS)
 }
 
+/// Three nodes of tests, which may be shared, under a root.
+fn trees() -> impl Strategy<Value = Tree> {
+    let blame = prop::sample::select(vec![Blame::Worst, Blame::First, Blame::Never]);
+    let fold = prop::sample::select(vec![Fold::Sum, Fold::Mean, Fold::Least, Fold::Most]);
+    let tests = prop::collection::vec((0..TESTS).prop_map(Member::Test), 1..5);
+    let parts = (tests, blame, fold, any::<[bool; 4]>());
+    prop::collection::vec(parts, 4).prop_map(|parts| {
+        let node = |(index, (tests, verdict, points, yes)): (usize, (_, _, _, [bool; 4]))| Node {
+            members: if index == 3 {
+                (0..3).map(Member::Node).collect()
+            } else {
+                tests
+            },
+            stops: yes[0],
+            accept: Score::whole(index + 2),
+            reject: Score::zero(),
+            grader: Grader::Default(Flags {
+                verdict,
+                points,
+                accepts_any: yes[1],
+                ignores_sample: yes[2] && index == 3,
+            }),
+            requires: if yes[3] && index == 2 {
+                vec![0]
+            } else {
+                Vec::new()
+            },
+            group: None,
+        };
+        Tree {
+            nodes: parts.into_iter().enumerate().map(node).collect(),
+            for_passing: None,
+        }
+    })
+}
+
+fn mark(verdict: Verdict) -> Mark {
+    Mark {
+        verdict,
+        fraction: Score::whole((verdict == Verdict::Accepted).into()),
+        points: None,
+    }
+}
+
 proptest! {
     #![proptest_config(crate::testing::seeded(1000))]
+
+    #[test]
+    fn pruning_never_changes_a_grade(tree in trees(), kinds in prop::collection::vec(0..5usize, TESTS)) {
+        use Verdict::*;
+        let verdict = |test: usize| [Accepted, Accepted, Accepted, WrongAnswer, TimeLimit][kinds[test]];
+        let (mut pruner, mut eager) = (tree::Pruner::new(&tree, TESTS), tree::Pruner::new(&tree, TESTS));
+        let mut run = Vec::new();
+        for test in 0..TESTS {
+            prop_assert_eq!(eager.needs(test), pruner.needs(test));
+            run.push(mark(if pruner.needs(test) { verdict(test) } else { Skipped }));
+            if verdict(test) != Accepted {
+                eager.reject(test);
+                if pruner.needs(test) {
+                    pruner.reject(test);
+                }
+            }
+        }
+        let all: Vec<Mark> = (0..TESTS).map(verdict).map(mark).collect();
+        let grade = |marks| tree.grade(marks, &|_, _| Err(Error::judge("no grader"))).unwrap();
+        prop_assert_eq!(grade(&run), grade(&all));
+    }
 
     #[test]
     fn skipping_never_changes_the_score(scheme in schemes(), fractions in results()) {
@@ -124,9 +202,9 @@ proptest! {
         let mut run = vec![Score::zero(); TESTS];
         for (test, fraction) in fractions.iter().enumerate() {
             prop_assert_eq!(eager.needs(test), skipper.needs(test));
-            eager.record(test, fraction);
+            eager.weigh(test, fraction);
             if skipper.needs(test) {
-                skipper.record(test, fraction);
+                skipper.weigh(test, fraction);
                 run[test] = fraction.clone();
             }
         }

@@ -103,6 +103,7 @@ impl Service {
             language: stored.language,
             sandbox: self.sandbox,
             verdict: Verdict::JudgeError,
+            graded: None,
             score: Score::zero(),
             compile_log: String::new(),
             message: error.to_string(),

@@ -69,6 +69,7 @@ fn seeded(line: &Generation, seed: u64, index: usize) -> Generation {
     let number = (u32::from_le_bytes([a, b, c, d]) >> 1).to_string();
     Generation {
         generator: line.generator.clone(),
+        file: line.file.clone(),
         arguments: line
             .arguments
             .iter()

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use crate::audit::Bench;
 use crate::error::Result;
 use crate::finding::{Finding, tests_named};
-use crate::judging::{Call, Maker, Ruling};
+use crate::judging::{Call, Data, Maker, Ruling};
 
 /// What the validators made of the tests.
 pub struct Validation {
@@ -72,6 +72,20 @@ pub fn validate(bench: &Bench, maker: &Maker) -> Result<Validation> {
     });
     let findings = invalid.chain(bounds.findings()).collect();
     Ok(Validation { findings, valid })
+}
+
+/// The inputs that the package lists as invalid, and that every validator accepts.
+pub fn invalid(maker: &Maker) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    for (path, calls) in maker.calls_to_refuse() {
+        let input = Data::at(path);
+        if maker.objection(&input.open()?, &calls)?.is_none() {
+            let message = format!("{} is listed as invalid, but is accepted", path.display());
+            let finding = Finding::error(format!("accepted:{}", path.display()), message);
+            findings.push(finding.help("correct the validator"));
+        }
+    }
+    Ok(findings)
 }
 
 /// For the problem and for each group: its bounds and features, and whether a test has them.

@@ -1,5 +1,6 @@
 //! Every check that a setter wants before a contest. `docs/verifying.md` lists what it finds.
 
+mod claims;
 mod data;
 mod inputs;
 mod solutions;
@@ -42,6 +43,9 @@ pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verif
     let Some(prepared) = done.step("generate", prepare(judge, problem)) else {
         return Ok(done);
     };
+    let unchecked = problem.jury.declared.unchecked.iter().cloned();
+    let unchecked = unchecked.map(|cause| Finding::of_failure(Level::Warning, "unchecked", cause));
+    done.findings.extend(unchecked);
     let made = Instant::now();
     let bench = &Bench::new(judge, &prepared);
     done.findings.extend(data::hashes(bench));
@@ -102,6 +106,7 @@ fn validators(bench: &Bench, maker: &Maker) -> Result<Vec<Finding>> {
         mut findings,
         valid,
     } = inputs::validate(bench, maker)?;
+    findings.extend(inputs::invalid(maker)?);
     findings.extend(spoil::validators(bench, maker, &valid)?);
     Ok(findings)
 }
@@ -109,6 +114,8 @@ fn validators(bench: &Bench, maker: &Maker) -> Result<Vec<Finding>> {
 fn hold_solutions(bench: &Bench, all_tests: bool, held: &mut Vec<Held>) -> Result<Vec<Finding>> {
     let (judge, prepared) = (bench.judge, bench.prepared);
     let listed = prepared.problem.jury.all_solutions();
+    let mut all_claims = listed.iter().flat_map(|solution| &solution.claims);
+    let all_tests = all_tests || all_claims.any(claims::needs_all_tests);
     let (judged, unrun) = judge.judge_solutions(prepared, listed, all_tests)?;
     let mut findings = solutions::gaps(&judged, unrun);
     findings.extend(timing::margins(judge, prepared, &judged)?);

@@ -1,5 +1,6 @@
 //! Holds each listed solution to what it must and may get.
 
+use super::claims;
 use crate::finding::{Finding, tests_named};
 use crate::judging::{Judge, Judged, Prepared, Unrun};
 use crate::package::Solution;
@@ -8,6 +9,9 @@ use crate::verdict::Verdict;
 
 /// What a solution is to get, in a few words.
 pub fn expectation(solution: &Solution) -> String {
+    if !solution.claims.is_empty() && !solution.is_accepted() {
+        return claims::summary(&solution.claims);
+    }
     let mut parts = Vec::new();
     if solution.is_accepted() {
         parts.push("AC".to_owned());
@@ -21,12 +25,12 @@ pub fn expectation(solution: &Solution) -> String {
     parts.join(", ")
 }
 
-fn either(verdicts: &[Verdict]) -> String {
+pub fn either(verdicts: &[Verdict]) -> String {
     let codes: Vec<String> = verdicts.iter().map(Verdict::to_string).collect();
     codes.join(" or ")
 }
 
-fn points((least, most): &(Score, Score)) -> String {
+pub fn points((least, most): &(Score, Score)) -> String {
     match least == most {
         true => format!("{least} points"),
         false => format!("{least} to {most} points"),
@@ -68,6 +72,14 @@ pub fn fault(judge: &Judge, prepared: &Prepared, judged: &Judged) -> Option<Find
             }
         };
         return Some(fault(what, help).on_run(judge, prepared, &judged.source, index));
+    }
+    if !solution.claims.is_empty() {
+        let mut breaches = solution
+            .claims
+            .iter()
+            .filter_map(|it| claims::breach(it, report));
+        let help = "correct the solution or the tests; if it is a matter of speed, try another --time-limit";
+        return breaches.next().map(|what| fault(what, help));
     }
     const WEAK: &str =
         "add a test that defeats it (`judge stress --save` finds one), or correct its entry";

@@ -4,12 +4,14 @@ use std::collections::HashSet;
 
 use indexmap::IndexMap;
 
-use crate::audit::{Bench, credit, has_no_outputs};
+use crate::audit::{Bench, has_no_outputs};
 use crate::error::Result;
 use crate::finding::{Content, Finding, Level};
-use crate::judging::{Data, TestData};
+use crate::judging::{Data, TestData, verdict};
 use crate::report::terminal::out_of;
-use crate::sandbox::memory_file;
+use crate::sandbox::{Ending, memory_file};
+use crate::score::tree::Mark;
+use crate::verdict::Verdict;
 
 /// The answers of this many samples are tried.
 const SAMPLES: usize = 3;
@@ -24,13 +26,24 @@ pub fn programs(bench: &Bench) -> Result<Vec<Finding>> {
     let mut in_vain = Vec::new();
     for (id, words, answer) in outputs(bench)? {
         let output = answer.map_or_else(|| memory_file(b""), Data::open)?;
-        let fractions = bench.each("Trying a trivial program", data.iter().collect(), |test| {
-            Ok(credit(&bench.check_case(&test.open()?, &output)?))
+        let marks = bench.each("Trying a trivial program", data.iter().collect(), |test| {
+            let check = bench.check_case(&test.open()?, &output)?;
+            let (verdict, fraction) = verdict(Ending::Exited(0), Some(&check));
+            Ok(Mark {
+                // A checker that fails on such an output is for the audit to tell of.
+                verdict: if verdict == Verdict::JudgeError {
+                    Verdict::WrongAnswer
+                } else {
+                    verdict
+                },
+                fraction,
+                points: check.points,
+            })
         })?;
         if bench.has_hung() {
             return Ok(findings);
         }
-        let (score, most) = (problem.scheme.score(&fractions).0, problem.max_score());
+        let (score, most) = (bench.prepared.score(&marks)?.total, problem.max_score());
         let level = match score {
             _ if score.is_zero() => {
                 in_vain.push(words);

@@ -156,6 +156,7 @@ impl Loader<'_> {
         Ok(Generation {
             generator: generator.clone(),
             arguments: self.words(line)?,
+            file: None,
         })
     }
 
@@ -213,6 +214,7 @@ impl Loader<'_> {
             score: score.transpose()?,
             must: Vec::from_iter(table.must),
             may: table.may.clone(),
+            claims: Vec::new(),
         })
     }
 

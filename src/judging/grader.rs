@@ -1,0 +1,91 @@
+//! Runs a package's own grader, which turns a group's results into one.
+
+use std::sync::Arc;
+
+use super::jury::JuryProgram;
+use super::{Judge, Prepared};
+use crate::build::Program;
+use crate::error::{Error, Result};
+use crate::package::Problem;
+use crate::sandbox::{Limits, Sandbox, memory_file, read_start};
+use crate::score::tree::{Grade, Mark};
+use crate::score::{Score, Scored};
+use crate::text::{cut, one_line};
+use crate::verdict::Verdict::{self, *};
+
+/// The verdicts that graders know. Any other failure is told to them as a run-time error.
+const CODES: [(&str, Verdict); 4] = [
+    ("RTE", RuntimeError),
+    ("AC", Accepted),
+    ("WA", WrongAnswer),
+    ("TLE", TimeLimit),
+];
+
+#[derive(Clone)]
+pub struct Grader {
+    program: Arc<Program>,
+    sandbox: Arc<Sandbox>,
+    limits: Limits,
+}
+
+impl Judge {
+    /// Builds the problem's grader, if it has one.
+    pub(super) fn grader(&self, problem: &Problem) -> Result<Option<Grader>> {
+        let build = |source| {
+            Ok(Grader {
+                program: JuryProgram::read(self, problem, "grader", source)?.built()?,
+                sandbox: Arc::clone(&self.sandbox),
+                limits: problem.settings.jury_limits,
+            })
+        };
+        problem.jury.declared.grader.as_ref().map(build).transpose()
+    }
+}
+
+impl Prepared {
+    /// What a submission with these marks, one for each test, earns.
+    pub fn score(&self, marks: &[Mark]) -> Result<Scored> {
+        self.problem
+            .scheme
+            .grade(marks, &|arguments, results| match &self.grader {
+                Some(grader) => grader.grade(arguments, results),
+                None => Err(Error::judge("the package's grader is not built")),
+            })
+    }
+}
+
+impl Grader {
+    fn grade(&self, arguments: &[String], results: &[Grade]) -> Result<Grade> {
+        let line = |result: &Grade| {
+            let code = CODES.iter().find(|code| code.1 == result.verdict);
+            format!(
+                "{} {}\n",
+                code.unwrap_or(&CODES[0]).0,
+                result.points.to_f64()
+            )
+        };
+        let input = memory_file(results.iter().map(line).collect::<String>().as_bytes())?;
+        let mut job = self.program.job(arguments, self.limits);
+        job.stdin = Some(&input);
+        let outcome = self.sandbox.run(&job)?;
+        let failed = |what| Error::judge(format!("the grader {what}")).help("correct the grader");
+        if !outcome.succeeded() {
+            return Err(failed(format!("failed: {}", outcome.cause_with_stderr())));
+        }
+        let said = read_start(&outcome.stdout, 1024)?;
+        parse(&String::from_utf8_lossy(&said)).ok_or_else(|| {
+            let said = cut(&one_line(said.trim_ascii()), 100);
+            failed(format!("printed `{said}`, not a verdict and a score"))
+        })
+    }
+}
+
+fn parse(said: &str) -> Option<Grade> {
+    let [code, points] = said.split_whitespace().collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    Some(Grade {
+        verdict: CODES.iter().find(|known| known.0 == code)?.1,
+        points: Score::parse(points)?.simplest(),
+    })
+}

@@ -1,0 +1,147 @@
+//! Derives a time limit from the jury's solutions, for a package that states none.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Judge, Prepared, Submission, keys};
+use crate::build::Source;
+use crate::cache::Digest;
+use crate::error::Result;
+use crate::package::TimeRule;
+use crate::report::Report;
+use crate::units::show_time;
+use crate::verdict::Verdict;
+
+/// The time limit while the solutions are timed.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// A solution to time, and the tests that count. With none, all do.
+type Run<'a> = (Source, Option<&'a [usize]>);
+
+/// The slowest run. It is cached, so that the limit stays the same from one command to the next.
+#[derive(Clone, Serialize, Deserialize)]
+struct Slowest {
+    time: Duration,
+    run: usize,
+    test: String,
+}
+
+impl Judge {
+    /// Sets the time limit of every test, if the package has a rule for it.
+    pub(super) fn derive_time_limit(&self, prepared: &mut Prepared) -> Result<()> {
+        let Some(rule) = prepared.problem.jury.declared.time_rule.take() else {
+            return Ok(());
+        };
+        set_limit(prepared, PATIENCE);
+        // A solution in a language that this host lacks is left out.
+        let runs: Vec<Run> = (rule.runs.iter())
+            .filter_map(|(source, tests)| {
+                let source = self.read_solution(&prepared.problem, source).ok()?;
+                Some((source, tests.as_deref()))
+            })
+            .collect();
+        let (limit, why) = match self.slowest(prepared, &runs)? {
+            Some(Slowest { time, run, test }) => {
+                let (factor, label, shown) = (rule.multiplier, &runs[run].0.label, show_time(time));
+                let why = format!("{factor} times the {shown} of {label} on `{test}`, rounded up");
+                (limit(&rule, time), why)
+            }
+            None => {
+                let why = "no accepted solution runs here to derive one from".to_owned();
+                (TimeRule::OTHERWISE, why)
+            }
+        };
+        let (id, shown) = (&prepared.problem.id, show_time(limit));
+        self.progress.warn(&format!(
+            "{id} states no time limit, so it is {shown}: {why}; --time-limit sets another"
+        ));
+        set_limit(prepared, limit);
+        Ok(())
+    }
+
+    fn slowest(&self, prepared: &Prepared, runs: &[Run]) -> Result<Option<Slowest>> {
+        let submit = |(source, _): &Run| Submission {
+            all_tests: true,
+            ..Submission::new(prepared, source.clone())
+        };
+        let submissions: Vec<Submission> = runs.iter().map(submit).collect();
+        let mode = self.sandbox.mode()?;
+        let programs = submissions
+            .iter()
+            .map(|it| keys::of_program(self, it, mode));
+        let programs: Vec<Digest> = programs.collect::<Result<_>>()?;
+        let tests = keys::of_tests(self, prepared)?;
+        let tests: Vec<_> = tests
+            .iter()
+            .map(|it| it.under(prepared.problem.limits))
+            .collect();
+        let counted: Vec<_> = runs.iter().map(|run| run.1).collect();
+        let key = Digest::key("slowest", &(programs, tests, counted));
+        if let Some(known) = self
+            .cache
+            .note::<Slowest>(key)
+            .filter(|it| it.run < runs.len())
+        {
+            return Ok(Some(known));
+        }
+        let reports = self.judge_all(&submissions)?;
+        let slowest = (reports.iter().zip(runs).enumerate())
+            .filter_map(|(index, (report, run))| slowest_of(report, index, run.1))
+            .max_by_key(|slowest| slowest.time);
+        let is_sound = reports.iter().all(|it| it.verdict != Verdict::JudgeError);
+        if let Some(slowest) = slowest.as_ref().filter(|_| is_sound) {
+            self.cache.put_note(key, slowest)?;
+        }
+        Ok(slowest)
+    }
+}
+
+/// A run that did not end says nothing of how long a solution needs.
+fn slowest_of(report: &Report, run: usize, counted: Option<&[usize]>) -> Option<Slowest> {
+    use Verdict::{JudgeError, Skipped, TimeLimit};
+    (report.tests.iter().enumerate())
+        .filter(|(index, _)| counted.is_none_or(|tests| tests.contains(index)))
+        .filter(|(_, test)| !matches!(test.verdict, JudgeError | Skipped | TimeLimit))
+        .map(|(_, test)| Slowest {
+            // As a share of the limit, so that a language's own multiplier is not applied twice.
+            time: PATIENCE.mul_f64(test.cpu_ms / test.time_limit_ms),
+            run,
+            test: test.name.clone(),
+        })
+        .max_by_key(|slowest| slowest.time)
+}
+
+fn limit(rule: &TimeRule, slowest: Duration) -> Duration {
+    let needed = slowest.mul_f64(rule.multiplier).as_micros();
+    let steps = needed.div_ceil(rule.step.as_micros()).max(1);
+    rule.step * u32::try_from(steps).unwrap_or(u32::MAX)
+}
+
+fn set_limit(prepared: &mut Prepared, time: Duration) {
+    let of_tests = prepared
+        .problem
+        .tests
+        .iter_mut()
+        .map(|test| &mut test.limits);
+    for limits in of_tests.chain([&mut prepared.problem.limits]) {
+        limits.time = time;
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn the_limit_is_rounded_up_to_a_step() {
+    let millis = |multiplier, step, slowest| {
+        let rule = TimeRule {
+            multiplier,
+            step: Duration::from_millis(step),
+            runs: Vec::new(),
+        };
+        limit(&rule, Duration::from_millis(slowest)).as_millis()
+    };
+    assert_eq!(millis(5.0, 1000, 0), 1000);
+    assert_eq!(millis(5.0, 1000, 400), 2000);
+    assert_eq!(millis(5.0, 1000, 401), 3000);
+    assert_eq!(millis(2.0, 250, 130), 500);
+}
