@@ -44,6 +44,7 @@ mod config;
 mod disk;
 mod doctor;
 mod error;
+mod export;
 mod finding;
 mod grade;
 mod interrupt;

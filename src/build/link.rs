@@ -82,7 +82,7 @@ impl Source {
     }
 
     /// The names that the compiler is given.
-    pub(super) fn compiled(&self) -> impl Iterator<Item = &String> {
+    pub fn compiled(&self) -> impl Iterator<Item = &String> {
         self.files
             .first()
             .map(|file| &file.name)

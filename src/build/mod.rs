@@ -15,6 +15,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use compile::fill;
 pub use folder::{MAX_TOTAL, names_under, read_all};
 pub use program::Program;
 pub use source::{Origin, Source, SourceFile};

@@ -17,7 +17,7 @@ mod tests;
 
 use std::fs::File;
 
-pub use comparison::{Comparison, Stock};
+pub use comparison::{Comparison, KattisFlags, Stock};
 pub use protocol::{Protocol, ProtocolName, Scale, ScoreFiles, Terms};
 pub use referee::{Pass, Referee, Review};
 

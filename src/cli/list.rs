@@ -22,7 +22,7 @@ impl List {
                 "id": problem.id,
                 "title": problem.title,
                 "source": problem.credit,
-                "time_limit_ms": problem.limits.time.as_millis() as u64,
+                "time_limit_ms": stated_time(problem).map(|time| time.as_millis() as u64),
                 "memory_limit_kib": problem.limits.memory.as_kib(),
                 "tests": problem.tests.len(),
                 "groups": problem.scheme.groups().len(),
@@ -48,6 +48,11 @@ fn kind(problem: &Problem) -> &'static str {
     }
 }
 
+/// None if it is derived from the solutions when the problem is judged.
+fn stated_time(problem: &Problem) -> Option<std::time::Duration> {
+    (problem.jury.declared.time_rule.is_none()).then_some(problem.limits.time)
+}
+
 fn checker(problem: &Problem) -> String {
     match &problem.checker {
         _ if !problem.uses_checker() => "none".to_owned(),
@@ -64,7 +69,7 @@ fn text(problems: &[Problem]) -> String {
         table.row([
             one_line(&problem.id),
             one_line(&problem.title),
-            show_time(problem.limits.time),
+            stated_time(problem).map_or("derived".to_owned(), show_time),
             problem.limits.memory.to_string(),
             problem.tests.len().to_string(),
             problem.scheme.groups().len().to_string(),

@@ -4,6 +4,7 @@ mod audit;
 mod check;
 mod clean;
 mod doctor;
+mod export;
 mod findings;
 mod generate;
 mod grade;
@@ -58,6 +59,7 @@ enum Command {
     Worker(worker::Worker),
     Init(init::Init),
     New(new::New),
+    Export(export::Export),
     List(list::List),
     Doctor(doctor::Doctor),
     Clean(clean::Clean),
@@ -100,6 +102,7 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
         Command::Audit(command) => command.execute(&shared),
         Command::Stress(command) => command.execute(&shared),
         Command::New(command) => command.execute(&shared),
+        Command::Export(command) => command.execute(&shared),
         Command::List(command) => command.execute(&shared),
         Command::Doctor(command) => command.execute(&shared),
         Command::Clean(command) => command.execute(&shared),

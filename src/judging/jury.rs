@@ -70,17 +70,8 @@ impl<'a> JuryProgram<'a> {
         files.any(|file| file.text.contains(words))
     }
 
-    /// Whether it includes the `testlib.h` that was changed to exit with 42 and 43.
     pub fn has_domjudges_testlib(&self) -> bool {
-        let (headers, own): (Vec<_>, Vec<_>) = self
-            .source
-            .files
-            .iter()
-            .partition(|file| file.name.ends_with(TESTLIB));
-        own.iter().any(|file| file.text.contains(TESTLIB))
-            && headers
-                .iter()
-                .any(|file| file.text.contains("OK_EXIT_CODE 42"))
+        self.source.has_domjudges_testlib()
     }
 
     /// The error for a run that did not end well.

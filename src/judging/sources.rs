@@ -162,6 +162,16 @@ impl Problem {
     }
 }
 
+impl Source {
+    /// Whether it includes the `testlib.h` that was changed to exit with 42 and 43.
+    pub(crate) fn has_domjudges_testlib(&self) -> bool {
+        let (headers, own): (Vec<_>, Vec<_>) =
+            (self.files.iter()).partition(|file| file.name.ends_with(TESTLIB));
+        own.iter().any(|file| file.text.contains(TESTLIB))
+            && (headers.iter()).any(|file| file.text.contains("OK_EXIT_CODE 42"))
+    }
+}
+
 impl Judge {
     /// Builds a submission, or one of the jury's solutions, with what the problem adds to it.
     pub(crate) fn build_submission(&self, problem: &Problem, source: &Source) -> Result<Build> {

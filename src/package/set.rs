@@ -9,7 +9,8 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Problem, files};
+use super::{Problem, files, locate};
+use crate::archive::is_zip;
 use crate::build::{COMPILE_LIMITS, Source};
 use crate::config::ConfigFile;
 use crate::error::{Doing, Error, Result};
@@ -191,17 +192,13 @@ fn listed(
             true => root.join(&name),
             false => root.join(PROBLEMS).join(&name),
         };
-        let Some(id) = path
-            .file_name()
-            .filter(|_| !name.is_empty() && path.exists())
-        else {
+        let Some(id) = id_of(&path).filter(|_| !name.is_empty() && locate::exists(&path)) else {
             let message = format!("there is no package at {}", files::shown(&path).display());
             let help = format!(
                 "list a folder of {PROBLEMS}/ by its name, or any other package by its path"
             );
             return Err(file.error(entry.span(), message).help(help));
         };
-        let id = id.to_string_lossy().into_owned();
         if problems.insert(id.clone(), path).is_some() {
             return Err(file
                 .error(entry.span(), format!("two problems have the id `{id}`"))
@@ -211,16 +208,23 @@ fn listed(
     Ok(problems)
 }
 
+/// The name of a package's folder, or that of its zip without the extension.
+fn id_of(path: &Path) -> Option<String> {
+    let name = if is_zip(path) {
+        path.file_stem()
+    } else {
+        path.file_name()
+    };
+    Some(name?.to_string_lossy().into_owned())
+}
+
 fn all_in(folder: &Path) -> IndexMap<String, PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let named = entries.map(|entry| {
-        (
-            entry.file_name().to_string_lossy().into_owned(),
-            entry.path(),
-        )
-    });
+    // A zip beside the folder that it was unpacked to is no second problem.
+    let is_loose_zip = |path: &Path| is_zip(path) && !path.with_extension("").exists();
+    let named = entries.filter_map(|entry| Some((id_of(&entry.path())?, entry.path())));
     let mut problems: IndexMap<_, _> = named
-        .filter(|(id, path)| !id.starts_with(['.', '_']) && path.is_dir())
+        .filter(|(id, path)| !id.starts_with(['.', '_']) && (path.is_dir() || is_loose_zip(path)))
         .collect();
     problems.sort_by(|a, _, b, _| natord::compare(a, b));
     problems

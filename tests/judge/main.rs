@@ -5,6 +5,7 @@ mod bad_input;
 mod bundled;
 mod checkers;
 mod containment;
+mod formats;
 mod generate;
 mod grade;
 mod init;

@@ -122,6 +122,14 @@ impl<'a> Field<'a> {
         self.value.is_array()
     }
 
+    /// A document of only this field.
+    pub fn alone(&self) -> Document {
+        Document {
+            file: self.place(),
+            value: self.value.clone(),
+        }
+    }
+
     /// The file and the key.
     pub fn place(&self) -> String {
         match self.key.as_str() {

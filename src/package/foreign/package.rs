@@ -125,11 +125,12 @@ impl Package {
         let unreadable = |cause| Error::unreadable(path, cause);
         let mut entries = Vec::new();
         for entry in folder.read_dir().map_err(unreadable)? {
-            let name = entry.map_err(unreadable)?.file_name();
+            let entry = entry.map_err(unreadable)?;
+            let (name, kind) = (entry.file_name(), entry.file_type().map_err(unreadable)?);
             let (path, name) = (path.join(&name), name.to_string_lossy().into_owned());
             if !name.starts_with('.') && !is_litter(&name) {
                 entries.push(Entry {
-                    is_folder: path.is_dir(),
+                    is_folder: kind.is_dir() || kind.is_symlink() && path.is_dir(),
                     name,
                     path,
                 });

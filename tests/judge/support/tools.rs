@@ -20,6 +20,11 @@ pub fn installed(name: &str) -> PathBuf {
     found.unwrap_or_else(|| panic!("{name} is not in JUDGE_TEST_VENV; scripts/test installs it"))
 }
 
+/// A command of an installed Python package, such as `verifyproblem`.
+pub fn program(name: &str) -> PathBuf {
+    environment().join("bin").join(name)
+}
+
 /// `testlib.h`, in DOMjudge's edition.
 pub fn testlib() -> PathBuf {
     installed("p2d/testlib/testlib.h")

@@ -15,6 +15,9 @@ use crate::score::MAX_GROUPS;
 
 const CONFIGS: [&str; 2] = ["test_group.yaml", "testdata.yaml"];
 
+/// BAPCtools makes tests and their folders' settings from this file.
+const GENERATORS: &str = "generators/generators.yaml";
+
 const KEYS: &str = "on_reject grading grader_flags accept_score reject_score range \
     input_validator_flags output_validator_flags max_score score_aggregation require_pass \
     static_validation_score static_validator_args args input_validator_args \
@@ -99,7 +102,7 @@ impl Folder {
 pub fn read(package: &Package, about: &About) -> Result<Folder> {
     let mut reader = Reader::new(package, about);
     let path = package.path("data");
-    let (config, has_config) = reader.folder_config(&path, None)?;
+    let (config, has_config) = reader.folder_config(&path, "", None)?;
     let mut items = Vec::new();
     for name in ["sample", "secret"] {
         let path = package.path(&format!("data/{name}"));
@@ -125,7 +128,7 @@ pub fn read(package: &Package, about: &About) -> Result<Folder> {
                 .help(format!("put {name} beside it, or remove it")),
         );
     }
-    let is_unmade = package.has("generators/generators.yaml");
+    let is_unmade = package.has(GENERATORS);
     let help = match is_unmade {
         true => "its generators.yaml is for BAPCtools; run `bt generate` to make the tests",
         false => "put NAME.in and NAME.ans in data/secret",
@@ -147,6 +150,7 @@ pub fn read_other(package: &Package, about: &About, name: &str) -> Result<Folder
 struct Reader<'a> {
     package: &'a Package,
     about: &'a About,
+    generators: Document,
     folders: usize,
     cases: usize,
 }
@@ -156,6 +160,7 @@ impl<'a> Reader<'a> {
         Reader {
             package,
             about,
+            generators: package.yaml(&package.path(GENERATORS)).unwrap_or_default(),
             folders: 0,
             cases: 0,
         }
@@ -170,7 +175,7 @@ impl<'a> Reader<'a> {
                     .help("look for a link that leads to a folder above it"),
             );
         }
-        let (config, has_config) = self.folder_config(path, above)?;
+        let (config, has_config) = self.folder_config(path, &name, above)?;
         let mut entries = self.package.entries(path)?;
         entries.retain(|entry| !entry.name.starts_with('-'));
         let by_name: HashMap<(&str, String), &Entry> = entries
@@ -241,6 +246,7 @@ impl<'a> Reader<'a> {
     fn folder_config(
         &self,
         folder: &Path,
+        name: &str,
         above: Option<&Rc<Config>>,
     ) -> Result<(Rc<Config>, bool)> {
         let entries = self.package.entries(folder)?;
@@ -248,8 +254,14 @@ impl<'a> Reader<'a> {
         match CONFIGS.iter().find_map(named) {
             Some(entry) => Ok((self.config(&entry.path, above)?, true)),
             None => {
+                let parts = name.split('/').filter(|part| !part.is_empty());
+                let unmade = parts.fold(self.generators.top(), |at, part| at.get("data").get(part));
+                let unmade = unmade.get(CONFIGS[0]).or(unmade.get(CONFIGS[1]));
                 let name = CONFIGS[usize::from(self.about.is_legacy)];
-                let file = Document::new(&folder.join(name), Default::default());
+                let file = match unmade.is_map() {
+                    true => unmade.alone(),
+                    false => Document::new(&folder.join(name), Default::default()),
+                };
                 let above = above.cloned();
                 Ok((Rc::new(Config { file, above }), false))
             }

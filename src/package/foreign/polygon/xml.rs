@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use regex_lite::Regex;
+
 use crate::error::{Error, Result};
 use crate::package::foreign::unsupported;
 use crate::text::{cut, one_line};
@@ -22,22 +24,28 @@ pub fn parse<'a>(file: &Path, text: &'a str) -> Result<roxmltree::Document<'a>> 
             .help("correct the file, or download the package again")
     };
     // The parser recurses, so the depth is looked at first.
-    let mut depth = 0usize;
-    for tag in text
-        .split('<')
-        .skip(1)
-        .filter(|tag| !tag.starts_with(['!', '?']))
-    {
-        let is_empty = tag.trim_end().ends_with("/>") && tag.matches('>').count() == 1;
-        match tag.starts_with('/') {
-            true => depth = depth.saturating_sub(1),
-            false => depth += usize::from(!is_empty && !tag.contains("\"/>")),
-        }
-        if depth > MAX_NESTING {
-            return Err(wrong(&format!("elements lie more than {MAX_NESTING} deep")));
-        }
+    if depth_of(text) > MAX_NESTING {
+        return Err(wrong(&format!("elements lie more than {MAX_NESTING} deep")));
     }
     roxmltree::Document::parse(text.trim_start()).map_err(|cause| wrong(&cause))
+}
+
+/// How deep the elements of `text` lie in each other, if it is well formed.
+fn depth_of(text: &str) -> usize {
+    const MARKUP: &str = r#"(?s)<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:]]>|$)|<\?.*?(?:\?>|$)|<(?:"[^"<]*"|'[^'<]*'|[^<>"'])*>"#;
+    let markup = Regex::new(MARKUP).expect("the pattern is valid");
+    let depths = markup.find_iter(text).scan(0usize, |depth, tag| {
+        match tag.as_str().as_bytes() {
+            [_, b'!' | b'?', ..] | [.., b'/', _] => {}
+            [_, b'/', ..] => *depth = depth.saturating_sub(1),
+            _ => *depth += 1,
+        }
+        Some(*depth)
+    });
+    depths
+        .take_while(|depth| *depth <= MAX_NESTING + 1)
+        .max()
+        .unwrap_or(0)
 }
 
 impl<'a> Element<'a> {
