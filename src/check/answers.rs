@@ -106,16 +106,28 @@ pub fn first_word(file: &File) -> Result<String> {
     ))
 }
 
-/// The start of a file of words for people. Checkers from Windows write theirs in a code page.
+/// A file of words for people. Of a log only both ends are kept, since the reason comes last.
 pub fn message(file: &File) -> Result<String> {
-    let bytes = read_start(file, 4096)?;
-    let is_utf8 = std::str::from_utf8(&bytes)
-        .err()
-        .is_none_or(|flaw| flaw.error_len().is_none());
-    Ok(match is_utf8 {
-        true => first_lines(&bytes, MESSAGE_LINES),
-        false => first_lines(decode(&bytes).as_bytes(), MESSAGE_LINES),
-    })
+    let mut bytes = read_start(file, 1 << 20)?;
+    // Checkers from Windows write in a code page.
+    if std::str::from_utf8(&bytes).is_err_and(|flaw| flaw.error_len().is_some()) {
+        bytes = decode(&bytes[..bytes.len().min(64 << 10)]).into_bytes();
+    }
+    let lines: Vec<_> = bytes
+        .trim_ascii_end()
+        .split(|&byte| byte == b'\n')
+        .collect();
+    let half = MESSAGE_LINES / 2;
+    let kept = match lines.len() > MESSAGE_LINES {
+        true => [
+            &lines[..half - 1],
+            &[b"[...]"],
+            &lines[lines.len() - half..],
+        ]
+        .concat(),
+        false => lines,
+    };
+    Ok(first_lines(&kept.join(&b'\n'), MESSAGE_LINES))
 }
 
 fn failure(outcome: &Outcome) -> Check {

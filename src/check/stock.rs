@@ -45,12 +45,9 @@ pub fn compare(pair: &mut Pair, Stock(name): Stock) -> Found {
         "rcmp6" => many(pair, all(Kind::Real(1e-6))),
         "rcmp9" => many(pair, all(Kind::Real(1e-9))),
         "rncmp" => many(pair, all(Kind::Absolute(1.5e-5))),
-        "caseicmp" | "casencmp" => {
-            many(pair, |word| match word == b"Case" || word.ends_with(b":") {
-                true => Kind::Word,
-                false => Kind::Int64,
-            })
-        }
+        "caseicmp" => many(pair, label_or_integer),
+        "casencmp" => cases(pair, label_or_integer),
+        "casewcmp" => cases(pair, all(Kind::Word)),
         "uncmp" => unordered(pair),
         "fcmp" => lines(pair, false),
         "lcmp" => lines(pair, true),
@@ -125,6 +122,29 @@ fn many(pair: &mut Pair, kind_of: impl Fn(&[u8]) -> Kind) -> Found {
         if let Some(found) = tokens.compare(kind_of(&tokens.expected), here) {
             return Ok(Some(found));
         }
+    }
+}
+
+fn label_or_integer(word: &[u8]) -> Kind {
+    match word == b"Case" || word.ends_with(b":") {
+        true => Kind::Word,
+        false => Kind::Int64,
+    }
+}
+
+/// These read each case up to the next `Case`, so they overlook that word at the end.
+fn cases(pair: &mut Pair, kind_of: impl Fn(&[u8]) -> Kind) -> Found {
+    let has_cases = pair.answer.skip(is_gap)?.is_some();
+    let Some(found) = many(pair, kind_of)? else {
+        return Ok(None);
+    };
+    pair.output.seek(found.output);
+    pair.answer.seek(found.answer);
+    let mut last = Tokens::default();
+    last.read(pair)?;
+    match has_cases && last.expected.is_empty() && last.got == b"Case" {
+        true => output_ends(pair),
+        false => Ok(Some(found)),
     }
 }
 

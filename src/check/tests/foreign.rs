@@ -154,7 +154,7 @@ fn comparisons_that_have_no_tool_here() {
         (
             stock("casencmp"),
             "Case 1: 5 6\n",
-            &["Case 1:\n5\n6"],
+            &["Case 1:\n5\n6", "Case 1: 5 6 Case"],
             &["Case 1: 5 06", "Case 1: 5 6 7"],
         ),
         (

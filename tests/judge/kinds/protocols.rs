@@ -31,7 +31,7 @@ fn kattis() {
     let cases = [
         ("exit(42)", "AC", 1.0, ""),
         (
-            "write(to + 'judgemessage.txt', 'too long'); exit(43)",
+            "write(to + 'judgemessage.txt', 'a step\\n' * 999 + 'too long'); exit(43)",
             "WA",
             0.0,
             "too long",
