@@ -108,10 +108,8 @@ pub fn clear_times(file: BorrowedFd) -> io::Result<()> {
 pub fn share_memory(a: pid_t, b: pid_t) -> bool {
     const KCMP_VM: usize = 1;
     // SAFETY: `kcmp` of address spaces takes no pointers.
-    matches!(
-        unsafe { with_pass(libc::SYS_kcmp, [a as _, b as _, KCMP_VM, 0]) },
-        Ok(0)
-    )
+    let order = unsafe { with_pass(libc::SYS_kcmp, [a as _, b as _, KCMP_VM, 0]) };
+    matches!(order, Ok(0))
 }
 
 /// A child that has ended, with its own use and that of the children that it waited for.
