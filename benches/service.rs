@@ -246,5 +246,5 @@ fn main() {
     open_files.current = open_files.maximum;
     setrlimit(Resource::Nofile, open_files).unwrap();
     report_latency("meanwhile", flood(sized(2000)));
-    report_latency("while judging", throughput(sized(120)));
+    report_latency("while judging", throughput(sized(100)));
 }

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::rig::{Nats, Process};
-use super::{Gate, UNCONFINED, Worker, right_on, sum_set, without_measurements};
+use super::{
+    Gate, OPERATOR, Server, UNCONFINED, Worker, id_in, right_on, sum_set, without_measurements,
+};
 use crate::support::{Desk, SUM, column};
 
 /// Written into files that judging does not need.
@@ -132,6 +134,130 @@ fn every_kind_of_task_scores_on_a_worker_as_at_home() {
     for place in [desk.path("nats"), worker.desk.path("cache")] {
         assert!(holds(&place, "#define SHARE") && !holds(&place, PRIVATE));
     }
+}
+
+/// One package of each other judge's format, with the tests of `sum`. Returns their paths.
+fn packages_of_other_judges(desk: &Desk) -> [&'static str; 6] {
+    for folder in [
+        "kattis/data/secret",
+        "polygon",
+        "hydro",
+        "luogu",
+        "day/data",
+    ] {
+        desk.sum_tests(folder, 3);
+    }
+    // Its time limit is derived here, from a solution that the worker never sees.
+    desk.write("kattis/problem.yaml", "type: scoring")
+        .write(
+            "kattis/data/secret/testdata.yaml",
+            "grading: custom\non_reject: continue",
+        )
+        .write(
+            "kattis/graders/count.py",
+            "import sys\nprint('AC', 7 * sys.stdin.read().count('AC'))",
+        )
+        .write(
+            "kattis/submissions/accepted/sum.c",
+            format!("{SUM}// {PRIVATE}"),
+        );
+    let tests = [20, 30, 50].map(|points| format!("<test method='manual' points='{points}'/>"));
+    desk.write("polygon/problem.xml", format!(
+        "<problem><judging><testset name='tests'><time-limit>3000</time-limit>\
+         <memory-limit>67108864</memory-limit><test-count>3</test-count>\
+         <input-path-pattern>%d.in</input-path-pattern><answer-path-pattern>%d.ans</answer-path-pattern>\
+         <tests>{}</tests></testset></judging>\
+         <assets><checker name='std::icmp.cpp' type='testlib'/></assets></problem>",
+        tests.concat()
+    ));
+    let cases = "[{input: 2.in, output: 2.ans}, {input: 3.in, output: 3.ans}]";
+    desk.write(
+        "hydro/config.yaml",
+        format!("subtasks: [{{type: max, score: 45, cases: {cases}}}]"),
+    );
+    desk.write(
+        "luogu/config.yml",
+        "1.in: {score: 5}\n2.in: {score: 15}\n3.in: {score: 80}",
+    );
+    desk.write(
+        "cms/task.yaml",
+        "name: cms\ntime_limit: 3\nmemory_limit: 64\nn_input: 1\ninfile: ''\noutfile: ''",
+    )
+    .write("cms/input/input0.txt", "1 10")
+    .write("cms/output/output0.txt", "11")
+    .write("cms/check/checker.py", "print(0.25)");
+    let task = json!({
+        "problemTitle": "Lemon", "sourceFileName": "lemon", "taskType": 0, "comparisonMode": 3,
+        "realPrecision": 2, "standardInputCheck": true, "standardOutputCheck": true,
+        "testCases": [{ "fullScore": 9, "timeLimit": 3000, "memoryLimit": 64, "inputFiles": ["1.in"], "outputFiles": ["1.ans"] }],
+    });
+    desk.write("day/day.cdf", json!({ "tasks": [task] }).to_string());
+    ["cms", "hydro", "kattis", "day/lemon", "luogu", "polygon"]
+}
+
+#[test]
+fn every_format_scores_on_a_worker_as_at_home() {
+    let desk = Desk::new();
+    let mut problems = String::new();
+    for path in packages_of_other_judges(&desk) {
+        let id = path.rsplit('/').next().unwrap();
+        desk.write(&format!("class/student-01/{id}.c"), right_on(2));
+        problems += &format!("--problem {path} ");
+    }
+    let nats = Nats::start(&desk.path("nats"), &[]);
+    let _worker = Worker::start(&nats, "");
+    let at_home = submissions(&desk, &format!("{problems} --out home"));
+    assert_eq!(
+        submissions(&desk, &format!("{problems} --out away {}", nats.flag())),
+        at_home
+    );
+    assert_eq!(column(&at_home.into(), "score"), "25 45 14 9 20 50");
+    assert!(!holds(&desk.path("nats"), PRIVATE));
+}
+
+#[test]
+fn a_served_set_may_hold_other_formats_and_take_a_zip_of_outputs() {
+    let desk = Desk::new();
+    packages_of_other_judges(&desk);
+    desk.write("judge.toml", "problems = ['./kattis', './outputs']");
+    desk.sum_tests("outputs/tests", 4)
+        .write("outputs/problem.toml", "output_only = true");
+    let nats = Nats::start(&desk.path("nats"), &[]);
+    let (server, _worker) = (Server::start(&desk, &nats.flag()), Worker::start(&nats, ""));
+    let post = |query: &str, body: &[u8]| {
+        server.call(
+            &format!("POST /api/v1/submissions?{query}"),
+            &[OPERATOR],
+            body,
+        )
+    };
+    let graded = server.result(&id_in(&post("problem=kattis&filename=a.c", SUM.as_bytes())));
+    assert_eq!(
+        (&graded["score"], &graded["graded"]),
+        (&json!(21), &json!("AC"))
+    );
+
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    zip.start_file("mine/3.out", zip::write::SimpleFileOptions::default())
+        .unwrap();
+    std::io::Write::write_all(&mut zip, b"13\r\n").unwrap();
+    let (zip, query) = (
+        zip.finish().unwrap().into_inner(),
+        "problem=outputs&filename=a.zip",
+    );
+    assert_eq!(server.result(&id_in(&post(query, &zip)))["score"], 25);
+    let cut_short = post(query, &zip[..40]).json();
+    assert!(
+        cut_short["error"]["message"]
+            .as_str()
+            .unwrap()
+            .starts_with("a.zip: "),
+        "{cut_short}"
+    );
+    assert_eq!(
+        server.ask(OPERATOR, "GET problems/outputs").json()["languages"],
+        json!([])
+    );
 }
 
 #[test]

@@ -94,6 +94,26 @@ fn a_frozen_workers_late_result_changes_nothing() {
 }
 
 #[test]
+fn a_time_limit_that_ran_out_during_a_freeze_is_not_the_contestants() {
+    let (desk, gate) = (sum_set(), Gate::new());
+    desk.write("judge.toml", "[limits]\ntime = '2s'");
+    let nats = Nats::start(&desk.path("nats"), &[]);
+    let server = server_of(&desk, &nats);
+    let mut worker = Worker::start(&nats, &format!("{UNCONFINED} --jobs 1"));
+    // A run that finds the gate shut stands still for good, as if it were frozen too.
+    let id = server.submit("a.c", &gate.source().replace("usleep(10000)", "pause()"));
+    gate.wait_for(1);
+    worker.process.signal(Signal::STOP);
+    gate.open();
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    worker.process.signal(Signal::CONT);
+    worker
+        .process
+        .line_after("dropped, because this worker stood still");
+    expect_verdict(&server.result(&id), "AC", &[]);
+}
+
+#[test]
 fn a_job_that_keeps_killing_workers_ends_as_a_judge_error_and_takes_no_other_along() {
     let (_desk, nats, server) = cluster();
     let (deadly, harmless) = (Gate::new(), Gate::new());
@@ -165,10 +185,11 @@ fn a_worker_drains_and_its_result_waits_for_a_server_that_was_killed() {
 
     let mut server = server_of(&desk, &nats);
     assert_eq!(server.result(&held)["sandbox"], "none");
-    let last = Worker::start(&nats, "--jobs 1");
+    let mut last = Worker::start(&nats, "--jobs 1");
     expect_verdict(&server.result(&queued), "AC", &[]);
     // One lane is first in, first out, so a job that was sent twice would have run by now.
     server.result(&server.submit("a.c", SUM));
+    last.process.line_after(&queued);
     assert_eq!(last.process.log().matches(&queued).count(), 1);
     assert!(!last.process.log().contains(&held));
     server.process.signal(Signal::TERM);
