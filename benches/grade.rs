@@ -109,7 +109,7 @@ fn source(seed: usize, spins: usize) -> String {
         )
     };
     let filler: String = (1..=30).map(line).collect();
-    let wrong = pick(0)[0] % 23 + 1;
+    let wrong = seed * 7 % 23 + 1;
     format!(
         "#include <stdio.h>\nunsigned mix(unsigned p, unsigned q, unsigned r) {{\n{filler}    return p;\n}}\n\
          int main(void) {{\n    int a, b;\n    for (volatile int i = 0; i < {spins}; i++);\n    \

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::shared::{Exit, Shared, named_or_all};
 use super::worker::Workers;
-use crate::error::{Error, Result};
+use crate::archive;
+use crate::error::{Error, Result, suggest};
 use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
 use crate::package::{self, Overrides, Problem, ProblemSet};
@@ -48,17 +49,25 @@ pub struct Grade {
     workers: Workers,
 }
 
+struct Contest {
+    hand_ins: PathBuf,
+    problems: Vec<Problem>,
+    /// Those that are not graded, and whose files are not to be mistaken for people's.
+    others: Vec<Problem>,
+}
+
 impl Grade {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let real =
             (self.folder.canonicalize()).map_err(|cause| Error::unreadable(&self.folder, cause))?;
-        let (hand_ins, problems) = self.contest()?;
+        let contest = self.contest()?;
+        let problems = &contest.problems;
         let judge = shared.judge()?;
         judge.builder.hide(&real);
-        let class = self.class(&judge, &hand_ins, &problems)?;
+        let class = self.class(&judge, &contest)?;
         let Some(out) = self.out.as_deref().filter(|_| !self.dry_run) else {
-            let matching = grade::json::matching(&class, &problems);
-            shared.print(matching, || terminal::matching(&class, &problems))?;
+            let matching = grade::json::matching(&class, problems);
+            shared.print(matching, || terminal::matching(&class, problems))?;
             return Ok(Exit::Passed);
         };
         let name = if real.is_dir() {
@@ -71,7 +80,7 @@ impl Grade {
                 .title
                 .clone()
                 .unwrap_or_else(|| name.unwrap_or_default().to_string_lossy().into()),
-            problems: &problems,
+            problems,
             out,
             fresh: self.fresh,
             all_tests: self.all_tests,
@@ -93,40 +102,77 @@ impl Grade {
         })
     }
 
-    /// Where the hand-ins are, and the problems to grade.
-    fn contest(&self) -> Result<(PathBuf, Vec<Problem>)> {
+    fn contest(&self) -> Result<Contest> {
         let set = ProblemSet::nearest()?;
-        let (hand_ins, problems) = match package::contest(&self.folder, set.as_ref())? {
-            Some((hand_ins, tasks)) if self.problem.is_empty() => (hand_ins, tasks),
-            Some((hand_ins, tasks)) => {
-                let named = |name: &PathBuf| match tasks.iter().find(|task| *name == *task.id) {
-                    Some(task) => Ok(task.clone()),
-                    None => package::find(name, set.as_ref()),
-                };
-                (
-                    hand_ins,
-                    self.problem.iter().map(named).collect::<Result<_>>()?,
-                )
-            }
-            None => {
-                let problems = named_or_all(&self.problem).map_err(|error| match self.problem.is_empty() && set.is_none() {
-                    true => error.help("go to the folder of a problem set, or name each package with --problem"),
-                    false => error,
-                })?;
-                (self.folder.clone(), problems)
-            }
+        let mut contest = match self.lemon(set.as_ref())? {
+            Some(contest) => contest,
+            None => self.of_set(set.as_ref())?,
         };
-        if problems.is_empty() {
-            return Err(Error::usage("the problem set has no problems")
-                .help("name a package with --problem"));
-        }
-        let overridden = problems
+        let overridden = contest
+            .problems
             .into_iter()
             .map(|problem| self.overrides.apply(problem));
-        Ok((hand_ins, overridden.collect::<Result<_>>()?))
+        contest.problems = overridden.collect::<Result<_>>()?;
+        Ok(contest)
     }
 
-    fn class(&self, judge: &Judge, hand_ins: &Path, problems: &[Problem]) -> Result<Class> {
+    fn of_set(&self, set: Option<&ProblemSet>) -> Result<Contest> {
+        if self.problem.is_empty() && set.is_none_or(|set| set.ids().next().is_none()) {
+            return Err(
+                Error::usage("no judge.toml in this folder or above it lists a problem")
+                    .help("go to the folder of a problem set, or name each package with --problem"),
+            );
+        }
+        let problems = named_or_all(&self.problem)?;
+        let ids = set.into_iter().flat_map(ProblemSet::ids);
+        let others = ids.filter(|id| problems.iter().all(|problem| problem.id != *id));
+        Ok(Contest {
+            hand_ins: self.folder.clone(),
+            others: others.filter_map(|id| set?.load(id)?.ok()).collect(),
+            problems,
+        })
+    }
+
+    fn lemon(&self, set: Option<&ProblemSet>) -> Result<Option<Contest>> {
+        // A .cdf file that somebody merely handed in must not take over the grading.
+        let has_hand_ins = |path: &Path| path.iter().take(2).any(|part| part == "source");
+        let folder = &self.folder;
+        let may_be_one = match archive::is_zip(folder) {
+            true => archive::holds(folder, has_hand_ins),
+            false => folder.is_file() || folder.join("source").is_dir(),
+        };
+        let found = may_be_one
+            .then(|| package::contest(folder, set))
+            .transpose()?;
+        let Some((hand_ins, tasks)) = found.flatten() else {
+            return Ok(None);
+        };
+        let named = |name: &PathBuf| match tasks.iter().find(|task| *name == *task.id) {
+            Some(task) => Ok(task.clone()),
+            None if name.exists() => package::find(name, set),
+            None => package::find(name, set).map_err(|error| {
+                error.help(suggest(
+                    &name.to_string_lossy(),
+                    tasks.iter().map(Problem::id),
+                ))
+            }),
+        };
+        let (problems, others) = match self.problem.is_empty() {
+            true => (tasks, Vec::new()),
+            false => (
+                self.problem.iter().map(named).collect::<Result<_>>()?,
+                tasks,
+            ),
+        };
+        Ok(Some(Contest {
+            hand_ins,
+            problems,
+            others,
+        }))
+    }
+
+    fn class(&self, judge: &Judge, contest: &Contest) -> Result<Class> {
+        let (hand_ins, problems) = (&*contest.hand_ins, &contest.problems);
         let roster = self.roster.as_deref().map(Roster::read).transpose()?;
         let real = |path: &Path| path.canonicalize().ok();
         if self
@@ -145,7 +191,7 @@ impl Grade {
             .chain(problems.iter().map(|p| &p.base));
         let ours = ours.map(PathBuf::as_path).chain([judge.cache.folder()]);
         let skipped: Vec<PathBuf> = ours.filter_map(real).collect();
-        let names = Names::new(problems, &self.ungraded(problems)?)?;
+        let names = Names::new(problems, &contest.others)?;
         let mut class = judge
             .workers
             .install(|| Class::find(hand_ins, &names, &skipped))?;
@@ -163,16 +209,5 @@ impl Grade {
                 .for_each(|warning| judge.progress.warn(warning));
         }
         Ok(class)
-    }
-
-    /// The other problems of the set, whose files are not to be mistaken for people's names.
-    fn ungraded(&self, graded: &[Problem]) -> Result<Vec<Problem>> {
-        let Some(set) = ProblemSet::nearest()? else {
-            return Ok(Vec::new());
-        };
-        let others = set
-            .ids()
-            .filter(|id| graded.iter().all(|problem| problem.id != *id));
-        Ok(others.filter_map(|id| set.load(id)?.ok()).collect())
     }
 }

@@ -69,17 +69,25 @@ pub(super) struct Built {
     pub log: String,
 }
 
-/// An [`Attempt`], with its fraction exact and without the program's output.
+/// An [`Attempt`], with its numbers exact and without the program's output.
 #[derive(Clone, Serialize, Deserialize)]
 struct Tested {
     verdict: Verdict,
     #[serde(serialize_with = "Score::serialize_exactly")]
     fraction: Score,
+    #[serde(serialize_with = "exactly")]
     points: Option<Score>,
     message: String,
     diff: Option<String>,
     usage: Usage,
     repeated: bool,
+}
+
+fn exactly<S: serde::Serializer>(points: &Option<Score>, serializer: S) -> Result<S::Ok, S::Error> {
+    match points {
+        Some(points) => points.serialize_exactly(serializer),
+        None => serializer.serialize_none(),
+    }
 }
 
 /// Converts between two structs that have these fields in common.

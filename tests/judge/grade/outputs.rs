@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::{GRADE, HALF, results, with_hand_ins};
+use super::{GRADE, HALF, results, totals, with_hand_ins};
 use crate::support::{Desk, SUM, column};
 
 /// The rows of a sheet of `scores.xlsx`, with text in quotes. No cell may hold a formula.
@@ -194,4 +194,39 @@ fn each_contestant_has_a_page_of_their_own_and_none_goes_stale() {
         4
     );
     assert!(!desk.path("class/out/feedback/gone.html").exists());
+}
+
+#[test]
+fn a_lemon_contest_brings_its_own_problems() {
+    let desk = Desk::new();
+    let task = |title: &str, file: &str| {
+        let case = |n| {
+            serde_json::json!({
+                "fullScore": 50, "timeLimit": 2000, "memoryLimit": 256,
+                "inputFiles": [format!("t/{n}.in")], "outputFiles": [format!("t/{n}.ans")],
+            })
+        };
+        serde_json::json!({
+            "problemTitle": title, "sourceFileName": file, "taskType": 0, "comparisonMode": 1,
+            "standardInputCheck": true, "standardOutputCheck": true, "testCases": [case(1), case(3)],
+        })
+    };
+    let contest = serde_json::json!({ "version": "1.0", "contestTitle": "T", "tasks": [task("加法", "add"), task("Sum", "sum")] });
+    desk.write("class/t.cdf", contest.to_string())
+        .sum_tests("class/data/t", 3)
+        .write("class/source/s1/add.c", SUM)
+        .write("class/source/s1/sum/sum.c", HALF)
+        .write("class/source/s2/sum.c", SUM);
+    desk.judge(GRADE).expect(0, &[]);
+    assert_eq!(totals(&desk), "s1=150 s2=100");
+    desk.judge(&format!("{GRADE} --problem sum"))
+        .expect(0, &["; 0 tests run"]);
+    assert_eq!(totals(&desk), "s2=100 s1=50");
+    desk.judge(&format!("{GRADE} --problem summ"))
+        .expect(2, &["did you mean `sum`"]);
+
+    let desk = with_hand_ins(&["s1_4_5_ski2.c"]);
+    desk.write("class/s2_6_7_mine.cdf", contest.to_string());
+    desk.judge(GRADE)
+        .expect(0, &["s2_6_7_mine.cdf: no problem"]);
 }
