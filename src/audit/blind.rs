@@ -115,7 +115,7 @@ const RULES: &[Rule] = &[
         id: "off-by-one",
         kinds: &[Above, Below],
         shows: small_ones_survive,
-        proof: Proof::Everywhere,
+        proof: Proof::Repeated,
         fault: "may be off by one",
         help: "compare it exactly, or with a smaller tolerance",
         ..UNREAD

@@ -7,6 +7,9 @@ use crate::tokens::{Edit, Span, put};
 /// In an output of no more tokens than this, every one is changed.
 const FEW_TOKENS: usize = 16;
 
+/// A line with more tokens than this is taken for a list.
+const FIELDS: usize = 3;
+
 /// No sound tolerance lets a number up to this be off by one.
 const SMALL: f64 = 50.0;
 
@@ -212,6 +215,16 @@ impl<'a> Mutants<'a, '_> {
         }
     }
 
+    /// The least number that the answers have at `spot`. The numbers of a list share a range.
+    fn least(&self, spot: Spot) -> Option<f64> {
+        let tokens = match spot.token.of > FIELDS {
+            true => 0..Usage::APART + 1,
+            false => spot.token.at..spot.token.at + 1,
+        };
+        let least = tokens.filter_map(|token| self.usage.least(spot.line.at, token));
+        least.reduce(f64::min)
+    }
+
     fn of_a_number(&mut self, spot: Spot, token: &Span, value: f64) {
         let integer = self.of.text.integer(token);
         let mut written = self.of.text.get(token).iter();
@@ -225,10 +238,7 @@ impl<'a> Mutants<'a, '_> {
             Some(integer) => (integer * times + plus).to_string(),
             None => format!("{:.decimals$}", value * times as f64 + plus as f64),
         };
-        let least = self
-            .usage
-            .least(spot.line.at, spot.token.at)
-            .unwrap_or(value);
+        let least = self.least(spot).unwrap_or(value);
         let sign = if value < 0.0 { -1 } else { 1 };
         let changes = [
             (

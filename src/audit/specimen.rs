@@ -86,7 +86,7 @@ pub struct Usage {
 }
 
 impl Usage {
-    const APART: usize = 5;
+    pub const APART: usize = 5;
 
     pub fn of(specimens: &[Specimen]) -> Self {
         let mut usage = Usage::default();

@@ -54,6 +54,14 @@ impl Count {
             .ok()
             .filter(|it| (1..=text.bytes.len()).contains(it))
     }
+
+    /// The values of the other numbers on its line that may be counts.
+    pub fn siblings(self, text: &Text) -> impl Iterator<Item = usize> {
+        let tokens = 0..width(&text.lines[self.line]);
+        let is_record = tokens.len() <= FIELDS;
+        let others = tokens.filter(move |&token| is_record && token != self.token);
+        others.filter_map(move |token| Count { token, ..self }.value(text))
+    }
 }
 
 fn width(line: &Line) -> usize {
@@ -85,14 +93,6 @@ pub fn chunks(length: usize, size: usize) -> impl Iterator<Item = Range<usize>> 
     from_the_end
         .map(move |end| end.saturating_sub(size)..end)
         .take(MAX_CHUNKS)
-}
-
-/// The size to try when no chunk of `size` can go.
-pub fn finer(length: usize, size: usize) -> usize {
-    match size {
-        _ if size == length && length > 2 => length - 1,
-        _ => size.div_ceil(2),
-    }
 }
 
 /// The likelier first.
@@ -179,9 +179,8 @@ fn within_lines(text: &Text, count: Count, length: usize) -> Vec<List> {
 fn records(text: &Text, count: Count, length: usize) -> Vec<List> {
     let (lines, next) = (&text.lines, count.line + 1);
     // A list may also begin after those that the count's neighbours announce, or a line or two on.
-    let siblings = (0..width(&lines[count.line]).min(FIELDS)).filter(|&token| token != count.token);
     let mut starts = vec![next, next + 1];
-    starts.extend(siblings.filter_map(|token| Some(next + Count { token, ..count }.value(text)?)));
+    starts.extend(count.siblings(text).map(|size| next + size));
     if count.line == 0 {
         let changes = (2..lines.len()).filter(|&at| width(&lines[at]) != width(&lines[at - 1]));
         starts.extend(changes.take(4));

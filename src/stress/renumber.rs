@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::lists::Count;
-use crate::tokens::{Edit, Span, Text, put};
+use crate::tokens::{Edit, Line, Span, Text, put};
 
 /// How many guesses are made for one count.
 const GUESSES: usize = 12;
@@ -50,6 +50,18 @@ pub fn candidates(text: &Text, count: Count, length: usize) -> Vec<Indices> {
     // Indices come soon after their list, or at the end among the queries.
     if runs.len() > 4 {
         runs.drain(3..runs.len() - 1);
+    }
+    // The records that a neighbouring count announces may be as wide as what follows them.
+    for (offset, size) in count.siblings(text).flat_map(|size| [(2, size), (1, size)]) {
+        let lines = count.line + offset..count.line + offset + size;
+        let is_even = |lines: &[Line]| {
+            lines
+                .iter()
+                .all(|it| it.tokens.len() == lines[0].tokens.len())
+        };
+        if text.lines.get(lines.clone()).is_some_and(is_even) && !runs.contains(&lines) {
+            runs.push(lines);
+        }
     }
     let (mut likely, mut others) = (Vec::new(), Vec::new());
     for lines in runs.into_iter().rev() {

@@ -118,7 +118,7 @@ impl Shrinker<'_> {
                     .flat_map(|chunk| shapes.iter().map(move |shape| (shape, chunk.clone())))
                     .flat_map(|(shape, chunk)| shape.without(&self.text, chunk));
                 match self.first_that_fails(edits) {
-                    (_, None) if size > 1 => size = lists::finer(length, size),
+                    (_, None) if size > 1 => size = size.div_ceil(2),
                     (_, kept) => break kept,
                 }
             };

@@ -15,4 +15,5 @@ mod lifetime;
 mod limits;
 mod run;
 mod serve;
+mod setting;
 mod support;
