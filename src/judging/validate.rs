@@ -148,13 +148,15 @@ impl Maker<'_> {
             job.collect.push(OVERVIEW.to_owned());
         }
         let outcome = self.judge.sandbox.run(&job)?;
-        let accepts = if style == ValidatorStyle::Kattis || validator.has_domjudges_testlib() {
+        let accepts = if style == ValidatorStyle::Kattis {
             42
         } else {
             0
         };
+        // With DOMjudge's testlib, `quit(_ok)` exits with 42, and a return from `main` with 0.
+        let is_ok = |code: i32| code == accepts || code == 42 && validator.has_domjudges_testlib();
         match outcome.ending {
-            Ending::Exited(code) if code == accepts => {
+            Ending::Exited(code) if is_ok(code) => {
                 let read = |file| read_start(file, MAX_OVERVIEW);
                 let overview = outcome.file(OVERVIEW).map(read).transpose()?;
                 let overview = overview.unwrap_or_default();
