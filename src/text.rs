@@ -49,6 +49,15 @@ pub fn utf16_of(head: &[u8]) -> Option<&'static Encoding> {
         .find_map(|(low, encoding)| mostly_ascii(low).then_some(encoding))
 }
 
+/// For names and titles, which are too short to tell the East Asian encodings apart. Common Chinese
+/// characters are pairs of high bytes, which accented Latin letters seldom are.
+pub fn is_likely_gbk(bytes: &[u8]) -> bool {
+    let high = bytes.iter().filter(|&&byte| byte >= 0x80).count();
+    let runs = bytes.split(|&byte| byte < 0xa1).map(<[u8]>::len);
+    let paired: usize = runs.map(|length| length / 2 * 2).sum();
+    paired * 2 > high && !GBK.decode_without_bom_handling(bytes).1
+}
+
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     if let Some(encoding) = utf16_of(bytes) {
         return encoding;

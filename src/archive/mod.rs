@@ -11,7 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 use zip::ZipArchive;
 
 use crate::error::{Error, Result};
-use crate::text::{cut, one_line};
+use crate::text::{cut, is_likely_gbk, one_line};
 use crate::units::Bytes;
 
 /// The most folders that an entry may lie under.
@@ -162,12 +162,7 @@ fn encoding_of<'a>(names: impl Iterator<Item = &'a [u8]>) -> Option<&'static Enc
     if bytes.is_empty() {
         return Some(UTF_8);
     }
-    // Names are too short to tell the East Asian encodings apart. Common Chinese characters are
-    // pairs of high bytes, which accented Latin letters seldom are.
-    let high = bytes.iter().filter(|&&byte| byte >= 0x80).count();
-    let runs = bytes.split(|&byte| byte < 0xa1).map(<[u8]>::len);
-    let paired: usize = runs.map(|length| length / 2 * 2).sum();
-    if paired * 2 > high && !GBK.decode_without_bom_handling(&bytes).1 {
+    if is_likely_gbk(&bytes) {
         return Some(GBK);
     }
     if !bytes.windows(2).any(|pair| pair[0] & pair[1] >= 0x80) {

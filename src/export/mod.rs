@@ -26,6 +26,14 @@ pub enum Format {
 pub fn export(judge: &Judge, problem: Problem, format: Format, out: &Path) -> Result<()> {
     parcel::require_room(out)?;
     let id = problem.id.clone();
+    let task = &problem.task;
+    if !(task.languages.is_empty()
+        && task.time_multipliers.is_empty()
+        && task.memory_multipliers.is_empty())
+    {
+        let what = "its list of languages and its limits by language are left out";
+        judge.progress.warn(&format!("{id}: {what}"));
+    }
     let pack = || {
         require_plain_task(&problem)?;
         let subtasks = subtasks::of(&problem)?;

@@ -174,7 +174,19 @@ impl Package {
 
     pub fn text(&self, path: &Path) -> Result<String> {
         files::require_inside(path, &self.folder)?;
-        Ok(text::decode(&text::read_bytes(path, MAX_CONFIG)?))
+        let bytes = text::read_bytes(path, MAX_CONFIG)?;
+        // A detector takes a few Chinese words for Korean, and then no file has the names listed.
+        let is_korean = |c: char| ('\u{ac00}'..='\u{d7a3}').contains(&c);
+        Ok(match text::decode(&bytes) {
+            guess
+                if str::from_utf8(&bytes).is_err()
+                    && guess.contains(is_korean)
+                    && text::is_likely_gbk(&bytes) =>
+            {
+                text::decode(encoding_rs::GBK.decode(&bytes).0.as_bytes())
+            }
+            guess => guess,
+        })
     }
 
     /// The YAML file at `path`. One that is not there is empty.

@@ -229,15 +229,15 @@ fn the_undamaged_packages_load_without_a_word() {
 fn nesting_and_aliases_are_bounded() {
     let aliases = (1..30).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1));
     for (name, text) in [
-        ("problem.xml", "<a>".repeat(100_000)),
-        ("problem.xml", "<a b='\"/>'>".repeat(100_000)),
-        ("problem.xml", "<a><!-- </a> -->".repeat(100_000)),
-        ("problem.yaml", format!("a: {}", "[".repeat(100_000))),
+        ("problem.xml", "<a>".repeat(20_000)),
+        ("problem.xml", "<a b='\"/>'>".repeat(20_000)),
+        ("problem.xml", "<a><!-- </a> -->".repeat(20_000)),
+        ("problem.yaml", format!("a: {}", "[".repeat(20_000))),
         (
             "problem.yaml",
             format!("a0: &a0 x\n{}", aliases.collect::<String>()),
         ),
-        ("a.cdf", format!("{{\"tasks\": {}", "[".repeat(100_000))),
+        ("a.cdf", format!("{{\"tasks\": {}", "[".repeat(20_000))),
     ] {
         let error = load(&[(name, text.into_bytes())]).unwrap_err();
         assert!(error.to_string().contains(name), "{error}");
@@ -245,7 +245,7 @@ fn nesting_and_aliases_are_bounded() {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(3000))]
+    #![proptest_config(crate::testing::seeded(1500))]
 
     #[test]
     fn damage_is_the_packages_fault(

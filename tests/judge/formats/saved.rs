@@ -58,6 +58,15 @@ fn a_zip_is_unpacked_once_for_each_content_and_again_if_that_is_damaged() {
 }
 
 #[test]
+fn a_configuration_in_gbk_names_its_files() {
+    let desk = desk();
+    desk.write("p/红卉岗钞红.in", "1 10").write("p/1.ans", "11");
+    let config = "cases: [{input: 红卉岗钞红.in, output: 1.ans}]";
+    desk.write("p/config.yaml", encoding_rs::GBK.encode(config).0);
+    assert_eq!(scores(&desk, "p sum.c"), "100");
+}
+
+#[test]
 fn nothing_leads_out_of_a_package() {
     let desk = desk();
     desk.sum_tests("outside", 1).sum_tests("p/data/secret", 1);

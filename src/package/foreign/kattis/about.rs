@@ -139,7 +139,11 @@ fn modes(package: &Package, top: &Field, ini: &Field) -> Result<Vec<String>> {
     for field in [top.get("type"), top.get("validation")] {
         let words = match field.is_map() {
             true => switched_on(&field)?,
-            false => field.words()?,
+            false => field
+                .words()?
+                .iter()
+                .map(|word| word.to_lowercase())
+                .collect(),
         };
         if let Some(word) = words
             .iter()

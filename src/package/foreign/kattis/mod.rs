@@ -3,6 +3,7 @@
 mod about;
 mod data;
 mod grading;
+mod groups;
 mod submissions;
 mod validators;
 
