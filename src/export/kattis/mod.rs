@@ -114,6 +114,9 @@ fn describe(
         ".timelimit",
         format!("{}\n", problem.limits.time.as_secs_f64()),
     );
+    // The limit was set for this Python, which need not be the one that Kattis has.
+    let python = problem.settings.languages.of_file("a.py".as_ref());
+    parcel.text(".python", format!("{}\n", python?.id));
     let statement = problem
         .statement
         .as_ref()

@@ -25,6 +25,7 @@ use crate::sandbox::Limits;
 use crate::score::Score;
 use crate::verdict::Verdict::{self, *};
 
+type Detector = fn(&Package) -> bool;
 type Loader = fn(&Package) -> Result<Problem>;
 
 /// Every verdict of a submission that ran and was not accepted.
@@ -39,7 +40,7 @@ const FAILURES: [Verdict; 6] = [
 
 /// The loader for the format that the package's files show, if they show one.
 pub fn detect(package: &Package) -> Option<Loader> {
-    let formats: [(fn(&Package) -> bool, Loader); 6] = [
+    let formats: [(Detector, Loader); 6] = [
         (polygon::is_one, polygon::load),
         (cms::is_one, cms::load),
         (hydro::is_exported, hydro::load_exported),

@@ -86,23 +86,32 @@ fn bundled_solutions_keep_their_scores(problem: &str) {
     let manifest =
         std::fs::read_to_string(repository().join(format!("problems/{problem}/problem.toml")));
     let manifest: toml::Table = manifest.unwrap().parse().unwrap();
-    let solutions = manifest["solution"].as_array().unwrap().iter();
-    let files: Vec<&str> = solutions.map(|it| it["file"].as_str().unwrap()).collect();
+    let solutions = manifest["solution"].as_array().unwrap();
+    let file = |solution: &toml::Value| solution["file"].as_str().unwrap().to_owned();
+    let files: Vec<String> = solutions.iter().map(file).collect();
     let scores = |package: &str| {
-        let said = Said::by(&mut in_repository(&format!(
-            "run {package} {} --json",
-            files.join(" ")
-        )));
-        column(&said.json()["submissions"], "score")
+        let arguments = format!("run {package} {} --json", files.join(" "));
+        let reports = Said::by(&mut in_repository(&arguments)).json();
+        let scores = column(&reports["submissions"], "score");
+        let scores = scores.split(' ').map(|score| score.parse().unwrap());
+        scores.collect::<Vec<f64>>()
     };
-    let (expected, desk) = (scores(problem), Desk::new());
+    let (at_home, desk) = (scores(problem), Desk::new());
     for format in ["kattis", "hydro"] {
         export_bundled(problem, format, &desk.path(format));
-        assert_eq!(
-            scores(desk.path(format).to_str().unwrap()),
-            expected,
-            "{format}: {files:?}"
-        );
+        let exported = scores(desk.path(format).to_str().unwrap());
+        for (index, solution) in solutions.iter().enumerate() {
+            // What a slow solution scores within its range depends on the machine.
+            let is_slow = solution.get("must").and_then(|it| it.as_str()) == Some("TLE");
+            let range = solution.get("score").filter(|it| is_slow && it.is_array());
+            let [least, most] =
+                range.map_or([at_home[index]; 2], |it| it.clone().try_into().unwrap());
+            let (score, file) = (exported[index], &files[index]);
+            assert!(
+                (least..=most).contains(&score),
+                "{format}: {file} scores {score}, not {least}"
+            );
+        }
     }
 }
 

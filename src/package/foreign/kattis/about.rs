@@ -96,7 +96,7 @@ impl About {
                     .unwrap_or(Bytes::mib(2048)),
                 output: limits.get("output").size("MiB")?.unwrap_or(Bytes::mib(8)),
             },
-            settings: settings(&package.settings, &limits)?,
+            settings: settings(package, &limits)?,
             derivation: time.is_none().then_some((
                 multiplier.unwrap_or(if is_legacy { 5.0 } else { 2.0 }),
                 step.unwrap_or(Duration::from_secs(1)),
@@ -267,7 +267,17 @@ fn constants(map: &Field) -> Result<Vec<(String, String)>> {
 }
 
 /// The set's settings, with at least the room that the format gives compilers and validators.
-fn settings(of_set: &Settings, limits: &Field) -> Result<Settings> {
+fn settings(package: &Package, limits: &Field) -> Result<Settings> {
+    let of_set: &Settings = &package.settings;
+    // Kattis and DOMjudge run Python with PyPy, and time limits are set for that.
+    let python = match package.optional(".python")? {
+        Some(path) => {
+            let id = package.text(&path)?;
+            let language = of_set.languages.by_id(id.trim());
+            language.map_err(|e| e.within(path.display()))?.id.clone()
+        }
+        None => "pypy".to_owned(),
+    };
     let raised = |own: Limits, stage: &str| {
         let time = limits.get(&format!("{stage}_time")).time("s")?;
         let memory = limits.get(&format!("{stage}_memory")).size("MiB")?;
@@ -278,8 +288,7 @@ fn settings(of_set: &Settings, limits: &Field) -> Result<Settings> {
         })
     };
     Ok(Settings {
-        // Kattis and DOMjudge run Python with PyPy, and time limits are set for that.
-        languages: of_set.languages.preferring("pypy", "python"),
+        languages: of_set.languages.preferring(&python, "python"),
         compile_limits: raised(of_set.compile_limits, "compilation")?,
         jury_limits: raised(of_set.jury_limits, "validation")?,
         ..of_set.clone()

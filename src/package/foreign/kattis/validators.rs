@@ -46,7 +46,8 @@ fn validator(
     graded: &Graded,
     invalid: &[&data::Case],
 ) -> Result<Validator> {
-    let is_script = entry.is_folder || ["", "sh"].contains(&&*entry.extension());
+    let has_shebang = || (package.text(&entry.path)).is_ok_and(|text| text.starts_with("#!"));
+    let is_script = entry.is_folder || entry.extension().is_empty() || has_shebang();
     if !is_script && !package.is_source(&entry.path) {
         let path = entry.path.display();
         return Err(Error::usage(format!(
