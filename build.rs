@@ -1,4 +1,5 @@
-//! Lists the files of the bundled problem set, which `judge init` carries inside the binary.
+//! Refuses a system that the sandbox does not know, and lists the files of the bundled problem set,
+//! which `judge init` carries inside the binary.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -12,6 +13,12 @@ const BUNDLED: [&str; 5] = [
 ];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let target = ["CARGO_CFG_TARGET_OS", "CARGO_CFG_TARGET_ARCH"].map(|name| std::env::var(name).unwrap_or_default());
+    if target[0] != "linux" || !["x86_64", "aarch64"].contains(&target[1].as_str()) {
+        println!("cargo::error=judge runs only on Linux, on x86-64 or AArch64, not on {}.", target.join(" "));
+        println!("cargo::error=On Windows use WSL 2; on macOS, a Linux virtual machine.");
+        return Ok(());
+    }
     let root = std::env::var("CARGO_MANIFEST_DIR")?;
     let mut list = String::from("&[\n");
     for top in BUNDLED {

@@ -25,14 +25,6 @@
 
 #![warn(missing_docs)]
 
-#[cfg(not(all(
-    target_os = "linux",
-    any(target_arch = "x86_64", target_arch = "aarch64")
-)))]
-compile_error!(
-    "judge runs on Linux, on x86-64 or AArch64. On Windows use WSL 2; on macOS, a Linux virtual machine."
-);
-
 mod archive;
 mod audit;
 mod build;

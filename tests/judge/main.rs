@@ -13,6 +13,7 @@ mod kinds;
 mod languages;
 mod lifetime;
 mod limits;
+mod manual;
 mod run;
 mod serve;
 mod setting;
