@@ -13,9 +13,13 @@ const BUNDLED: [&str; 5] = [
 ];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let target = ["CARGO_CFG_TARGET_OS", "CARGO_CFG_TARGET_ARCH"].map(|name| std::env::var(name).unwrap_or_default());
+    let target = ["CARGO_CFG_TARGET_OS", "CARGO_CFG_TARGET_ARCH"]
+        .map(|name| std::env::var(name).unwrap_or_default());
     if target[0] != "linux" || !["x86_64", "aarch64"].contains(&target[1].as_str()) {
-        println!("cargo::error=judge runs only on Linux, on x86-64 or AArch64, not on {}.", target.join(" "));
+        println!(
+            "cargo::error=judge runs only on Linux, on x86-64 or AArch64, not on {}.",
+            target.join(" ")
+        );
         println!("cargo::error=On Windows use WSL 2; on macOS, a Linux virtual machine.");
         return Ok(());
     }

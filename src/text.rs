@@ -89,6 +89,25 @@ fn is_damaged_utf8(bytes: &[u8]) -> bool {
     whole >= 4 * broken && !bytes.windows(2).any(|w| matches!(w, [0x81..=0xfe, b'\\']))
 }
 
+/// Whether `legacy` is the UTF-8 text `utf8` in one of the common older encodings.
+pub fn is_legacy_form_of(legacy: &[u8], utf8: &[u8]) -> bool {
+    use encoding_rs::{BIG5, EUC_KR, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+    let encodings = [
+        GBK,
+        BIG5,
+        SHIFT_JIS,
+        EUC_KR,
+        WINDOWS_1250,
+        WINDOWS_1251,
+        WINDOWS_1252,
+    ];
+    let gives_it = |encoding: &&'static Encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(legacy);
+        text.is_some_and(|text| text.as_bytes() == utf8)
+    };
+    std::str::from_utf8(legacy).is_err() && encodings.iter().any(gives_it)
+}
+
 /// Makes a program's or a user's text safe for a terminal: control characters, direction marks
 /// and bytes that are not UTF-8 are spelt out. Line feeds and tabs stay.
 pub fn printable(bytes: impl AsRef<[u8]>) -> String {

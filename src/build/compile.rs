@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use super::{Builder, Source, program};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::language::{Language, Retry, Toolchain};
 use crate::sandbox::{Ending, Job, Limits, Outcome, Role, memory_file};
 use crate::text::first_lines;
@@ -17,8 +17,6 @@ pub struct Compiled {
     /// None if it failed.
     pub files: Option<Vec<(String, File)>>,
     pub log: String,
-    /// Whether it would end the same way under other limits, or on a less busy host.
-    pub repeatable: bool,
 }
 
 /// `command`, with the placeholders that depend on the source filled in. A word that is only
@@ -54,11 +52,9 @@ impl Compiler<'_> {
             return Ok(Compiled {
                 files: Some(files_of(source)?),
                 log: String::new(),
-                repeatable: true,
             });
         };
-        let (mut outcome, repeatable) =
-            self.run_with_retries(self.toolchain.resolve(command), source)?;
+        let mut outcome = self.run_with_retries(self.toolchain.resolve(command), source)?;
         let mut log = vec![first_lines(&outcome.stderr, LOG_LINES)];
         let built = outcome.succeeded() && !outcome.files.is_empty();
         if outcome.succeeded() && !built {
@@ -77,17 +73,12 @@ impl Compiler<'_> {
         Ok(Compiled {
             files: built.then_some(outcome.files),
             log,
-            repeatable,
         })
     }
 
     /// The try that succeeded, or else the one with the least to complain of, which is likely the
-    /// one that the author meant. Also says whether the last try ended by itself.
-    fn run_with_retries(
-        &self,
-        mut command: Vec<String>,
-        source: &Source,
-    ) -> Result<(Outcome, bool)> {
+    /// one that the author meant.
+    fn run_with_retries(&self, mut command: Vec<String>, source: &Source) -> Result<Outcome> {
         let mut untried: Vec<&Retry> = self.language.retry.iter().collect();
         let mut best: Option<Outcome> = None;
         loop {
@@ -95,13 +86,14 @@ impl Compiler<'_> {
                 Some(outcome) => outcome,
                 None => self.run(&fill(&command, source), &files_of(source)?, None)?,
             };
+            require_sound_host(&outcome, source)?;
             let retry = take_retry(&mut untried, &outcome);
-            let exited = matches!(outcome.ending, Ending::Exited(_));
+
             let is_better = |earlier: &Outcome| earlier.stderr.len() <= outcome.stderr.len();
             let kept = best.filter(|earlier| !outcome.succeeded() && is_better(earlier));
             let kept = kept.unwrap_or(outcome);
             let Some(retry) = retry else {
-                return Ok((kept, exited));
+                return Ok(kept);
             };
             best = Some(kept);
             command.retain(|word| Some(word) != retry.drop.as_ref());
@@ -141,6 +133,28 @@ pub fn files_of(source: &Source) -> Result<Vec<(String, File)>> {
         .chain(data)
         .map(|(name, bytes)| Ok((name.clone(), memory_file(bytes)?)))
         .collect()
+}
+
+/// Fails if the compiler was let down by the host: a full disk, or one of its parts being killed.
+fn require_sound_host(outcome: &Outcome, source: &Source) -> Result<()> {
+    const SIGNS: [&str; 4] = [
+        "No space left on device",
+        "Disk quota exceeded",
+        "Killed signal terminated program",
+        "signal: 9, SIGKILL",
+    ];
+    let words = String::from_utf8_lossy(&outcome.stderr);
+    let is_quoted = |sign: &str| source.files.iter().any(|file| file.text.contains(sign));
+    match SIGNS
+        .into_iter()
+        .find(|sign| words.contains(sign) && !is_quoted(sign))
+    {
+        Some(sign) if matches!(outcome.ending, Ending::Exited(1..)) => Err(Error::judge(format!(
+            "the host let the compiler down: {sign}"
+        ))
+        .help("free some memory, and some room in TMPDIR, and judge again")),
+        _ => Ok(()),
+    }
 }
 
 /// The first retry that fits a compiler's refusal. A compiler that passed a limit gets none.

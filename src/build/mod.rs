@@ -114,25 +114,23 @@ impl Builder {
             noted
                 .folder
                 .as_ref()
-                .is_none_or(|f| self.cache.program(f).is_some())
+                .is_some_and(|f| self.cache.program(f).is_some())
         };
         let noted = self.under_way.get(note, || {
             if let Some(noted) = self.cache.note(note).filter(is_whole) {
                 return Ok(noted);
             }
-            let Compiled {
-                files,
-                log,
-                repeatable,
-            } = self.compile(source, &toolchain, limits)?;
-            let folder = match files {
-                Some(files) => Some(self.cache.put_program(&files)?.0),
-                None => self.prove(&source.language).map(|()| None)?,
+            let Compiled { files, log } = self.compile(source, &toolchain, limits)?;
+            let Some(files) = files else {
+                // Not noted: installing a header or a library may cure it.
+                self.prove_compiler(&source.language)?;
+                return Ok(Noted { folder: None, log });
             };
-            let noted = Noted { folder, log };
-            if repeatable {
-                self.cache.put_note(note, &noted)?;
-            }
+            let noted = Noted {
+                folder: Some(self.cache.put_program(&files)?.0),
+                log,
+            };
+            self.cache.put_note(note, &noted)?;
             Ok(noted)
         });
         self.under_way.forget(&note);
@@ -163,17 +161,17 @@ impl Builder {
     /// Fails unless the language's example builds and runs. A broken toolchain fails every source,
     /// so this is asked before a failure is laid to a contestant.
     pub fn prove(&self, language: &Arc<Language>) -> Result<()> {
-        let Some(example) = &language.example else {
-            return Ok(());
-        };
-        let source = Source::submission("example", example.as_bytes(), Arc::clone(language));
-        let key = Digest::key("proof", &(self.key(&source)?, self.sandbox.mode()?));
-        self.proven.get(key, || {
-            if self.cache.note::<()>(key).is_none() {
-                self.run_example(&source)?;
-                self.cache.put_note(key, &())?;
-            }
-            Ok(())
+        self.once_with_example("runs", language, |example| {
+            let Build { program, log } = self.build(example, COMPILE_LIMITS)?;
+            let program = program.ok_or_else(|| broken(language, "build", &log))?;
+            let outcome = self.sandbox.run(&program.job(&[], COMPILE_LIMITS))?;
+            let printed = read_start(&outcome.stdout, 1024)?;
+            let words = match outcome.succeeded() {
+                true if printed.trim_ascii() == b"ok" => return Ok(()),
+                true => format!("it printed `{}`, not `ok`", first_lines(&printed, 4)),
+                false => outcome.cause_with_stderr(),
+            };
+            Err(broken(language, "run", &words))
         })
     }
 
@@ -207,37 +205,32 @@ impl Builder {
         .compile(source)
     }
 
-    fn run_example(&self, source: &Source) -> Result<()> {
-        let language = &source.language;
-        let broken = |what: &str, words: &str| {
-            let message = format!(
-                "the {} toolchain cannot {what} even the simplest program:\n{words}",
-                language.name
-            );
-            Error::judge(message).help(format!(
-                "repair or upgrade it, or change [languages.{}] in judge.toml",
-                language.id
-            ))
+    /// Fails unless the compiler builds the language's example now, whatever the cache holds.
+    fn prove_compiler(&self, language: &Arc<Language>) -> Result<()> {
+        self.once_with_example("compiles", language, |example| {
+            let compiled = self.compile(example, &*self.toolchain(language)?, COMPILE_LIMITS)?;
+            compiled
+                .files
+                .map(drop)
+                .ok_or_else(|| broken(language, "build", &compiled.log))
+        })
+    }
+
+    /// Tries something with the language's example, unless this process has seen it work.
+    fn once_with_example(
+        &self,
+        claim: &str,
+        language: &Arc<Language>,
+        attempt: impl FnOnce(&Source) -> Result<()>,
+    ) -> Result<()> {
+        let Some(text) = &language.example else {
+            return Ok(());
         };
-        let toolchain = self.toolchain(language)?;
-        let compiled = self.compile(source, &toolchain, COMPILE_LIMITS)?;
-        let files = compiled
-            .files
-            .ok_or_else(|| broken("build", &compiled.log))?;
-        let view = self.view(&toolchain, Some(self.cache.put_program(&files)?.1));
-        let argv = compile::fill(&toolchain.resolve(&language.run), source);
-        let outcome = self
-            .sandbox
-            .run(&program::job(language, &argv, &view, COMPILE_LIMITS))?;
-        let printed = read_start(&outcome.stdout, 1024)?;
-        match outcome.succeeded() {
-            true if printed.trim_ascii() == b"ok" => Ok(()),
-            true => Err(broken(
-                "run",
-                &format!("it printed `{}`, not `ok`", first_lines(&printed, 4)),
-            )),
-            false => Err(broken("run", &outcome.cause_with_stderr())),
-        }
+        let example = Source::submission("example", text.as_bytes(), Arc::clone(language));
+        self.proven
+            .get(Digest::key(claim, &self.key(&example)?), || {
+                attempt(&example)
+            })
     }
 
     fn toolchain(&self, language: &Language) -> Result<Arc<Toolchain>> {
@@ -262,4 +255,14 @@ impl Builder {
             .collect();
         view
     }
+}
+
+fn broken(language: &Language, what: &str, words: &str) -> Error {
+    let Language { name, id, .. } = language;
+    Error::judge(format!(
+        "the {name} toolchain cannot {what} even the simplest program:\n{words}"
+    ))
+    .help(format!(
+        "repair or upgrade it, or change [languages.{id}] in judge.toml"
+    ))
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::compile::Compiler;
 use super::{COMPILE_LIMITS, Source};
-use crate::cache::{Digest, Folder};
+use crate::cache::Digest;
 use crate::error::Result;
 use crate::sandbox::{Outcome, PROGRAM, memory_file};
 
@@ -50,10 +50,11 @@ impl Compiler<'_> {
             ),
         );
         let folder = builder.preludes.get(key, || {
-            let is_whole =
-                |noted: &Option<Folder>| noted.as_ref().is_none_or(|f| cache.program(f).is_some());
-            if let Some(noted) = cache.note(key).filter(is_whole) {
-                return Ok(noted);
+            if let Some(folder) = cache
+                .note(key)
+                .filter(|folder| cache.program(folder).is_some())
+            {
+                return Ok(Some(folder));
             }
             let as_a_header = |word: &String| match word.as_str() {
                 "{source}" => ["-x", "c++-header", NAME].map(str::to_owned).into(),
@@ -72,9 +73,8 @@ impl Compiler<'_> {
             let mut folder = None;
             if let Some((_, compiled)) = outcome.files.pop().filter(|_| outcome.succeeded()) {
                 files.push((format!("{NAME}.gch"), compiled));
-                folder = Some(cache.put_program(&files)?.0);
+                cache.put_note(key, folder.insert(cache.put_program(&files)?.0))?;
             }
-            cache.put_note(key, &folder)?;
             Ok(folder)
         })?;
         Ok(folder.and_then(|folder| cache.program(&folder)))

@@ -35,15 +35,14 @@ impl Program {
         self.view.program.as_deref().unwrap_or(Path::new(""))
     }
 
-    /// Whether the program's runtime reported a crash. Its exit code may look like a verdict.
+    /// Whether the program's runtime reported a crash. Its exit code may look like a verdict, and is
+    /// 0 if only one of its threads crashed.
     pub fn crashed(&self, outcome: &Outcome) -> bool {
         let stderr = String::from_utf8_lossy(&outcome.stderr);
-        !outcome.succeeded()
-            && self
-                .language
-                .crashed
-                .as_ref()
-                .is_some_and(|words| words.0.is_match(&stderr))
+        self.language
+            .crashed
+            .as_ref()
+            .is_some_and(|words| words.0.is_match(&stderr))
     }
 }
 

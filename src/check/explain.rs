@@ -82,6 +82,15 @@ pub fn explain(
             }
         }
     };
+    let (wanted, found) = (expected.token()?, got.token()?);
+    if !wanted.is_ascii() && text::is_legacy_form_of(&wanted, &found) {
+        return Ok(Check::failed(format!(
+            "{message}: that is the same text, but the jury's answer is not in UTF-8; save the tests as UTF-8"
+        )));
+    }
+    if answer.metadata()?.len() == 0 {
+        message += "; the jury's answer is an empty file";
+    }
     got.cursor.seek(0);
     if text::utf16_of(got.cursor.ahead()?).is_some() {
         message += "; the output is in UTF-16, and must be in UTF-8";

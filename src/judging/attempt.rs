@@ -208,7 +208,13 @@ impl Judge {
         })?;
         match &played.outcome {
             Some(outcome) if outcome.succeeded() => {
-                played.review = Some(file_io::review(outcome, &problem.io, check)?)
+                let mut review = file_io::review(outcome, &problem.io, check)?;
+                if review.check.opinion == Opinion::Credit(Score::zero())
+                    && program.crashed(outcome)
+                {
+                    review.check.message += &format!("\n{}", outcome.last_words());
+                }
+                played.review = Some(review);
             }
             Some(outcome) => played.cause += &file_io::hint(outcome, &problem.io),
             None => {}

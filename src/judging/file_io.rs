@@ -33,7 +33,19 @@ pub fn review(
     check: impl Fn(&File) -> Result<Review>,
 ) -> Result<Review> {
     let Some(name) = &io.output else {
-        return check(&outcome.stdout);
+        let mut review = check(&outcome.stdout)?;
+        let written = outcome
+            .listing
+            .iter()
+            .find(|name| name.ends_with(".out") || name.ends_with(".txt"));
+        if let Some(name) =
+            written.filter(|_| review.check.opinion == Opinion::Credit(Score::zero()))
+        {
+            review.check.message += &format!(
+                "\nthe output goes to standard output, but the program printed nothing, and left the file {name}"
+            );
+        }
+        return Ok(review);
     };
     let Some(output) = outcome.file(name) else {
         return Ok(Check::wrong(misplaced(outcome, io, name)).into());

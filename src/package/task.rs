@@ -157,6 +157,11 @@ impl Io {
     /// `NAME.in` and `NAME.out`.
     pub fn files(name: &str) -> Result<Self, String> {
         require_plain(name)?;
+        if let Some(stem) = name.strip_suffix(".in").or(name.strip_suffix(".out")) {
+            return Err(format!(
+                "`.in` and `.out` are added to the name; give just `{stem}`"
+            ));
+        }
         Ok(Io {
             input: Some(format!("{name}.in")),
             output: Some(format!("{name}.out")),

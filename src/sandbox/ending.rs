@@ -107,7 +107,10 @@ pub fn decide(evidence: &Evidence, limits: &Limits, said_out_of_memory: bool) ->
         return (Ending::WallLimit, with_refusal(cause, evidence));
     }
     match (evidence.status, evidence.refused_allocation) {
-        (Status::Code(0), _) => (Ending::Exited(0), String::new()),
+        // When memory runs out in a thread, Java and Python still exit with 0.
+        (Status::Code(0), _) if !said_out_of_memory || evidence.output.0 > 0 => {
+            (Ending::Exited(0), String::new())
+        }
         (_, Some(size)) => over_memory(format!("asked for {size} at once")),
         _ if said_out_of_memory => over_memory("ran out of memory".to_owned()),
         (Status::Code(code), _) => {

@@ -126,7 +126,7 @@ pub struct Outcome {
     pub stderr: Vec<u8>,
     /// The collected files, by name.
     pub files: Vec<(String, File)>,
-    /// If files were to be collected and none was there: some of what the work folder held.
+    /// If the program gave no output where it was expected: some of what the work folder held.
     pub listing: Vec<String>,
 }
 
@@ -144,9 +144,19 @@ impl Outcome {
             .map(|(_, file)| file)
     }
 
+    /// The last lines of standard error. Only the top of a stack trace is kept, so that the error
+    /// above it shows.
+    pub fn last_words(&self) -> String {
+        let lines: Vec<&[u8]> = self.stderr.split_inclusive(|&byte| byte == b'\n').collect();
+        let is_frame = |line: &[u8]| line.starts_with(b"\tat ") || line.starts_with(b"    at ");
+        let runs = lines.chunk_by(|a, b| is_frame(a) && is_frame(b));
+        let kept: Vec<&[u8]> = runs.flat_map(|run| run.iter().take(3)).copied().collect();
+        crate::text::last_lines(&kept.concat(), 8)
+    }
+
     /// The cause, followed by the last lines of standard error.
     pub fn cause_with_stderr(&self) -> String {
-        match crate::text::last_lines(&self.stderr, 8) {
+        match self.last_words() {
             tail if tail.is_empty() => self.cause.clone(),
             tail => format!("{}\n{tail}", self.cause),
         }

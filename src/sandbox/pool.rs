@@ -152,8 +152,7 @@ impl Running<'_> {
         lock(&self.pool.idle).push((self.helper, Some(self.job.view.clone())));
         let said =
             |words: &regex_lite::Regex| words.is_match(&String::from_utf8_lossy(&reply.stderr));
-        let failed = reply.evidence.status != ending::Status::Code(0);
-        let out_of_memory = failed && self.job.out_of_memory.is_some_and(said);
+        let out_of_memory = !reply.stderr.is_empty() && self.job.out_of_memory.is_some_and(said);
         let (ending, cause) = ending::decide(&reply.evidence, &self.job.limits, out_of_memory);
         let files = reply.files.into_iter().zip(fds.into_iter().map(File::from));
         Ok(Outcome {

@@ -63,6 +63,7 @@ fn a_wrong_call() {
         "--tolerance nan",
         "--jobs 0",
         "--file-io ../x",
+        "--file-io a.in",
     ] {
         desk.judge(&format!("run sum a.c {flag}"))
             .expect(2, &[flag.split(' ').next().unwrap()]);

@@ -45,6 +45,10 @@ fn a_checker_that_fails_is_a_judge_error() {
             "CPU time",
         ),
         ("x = [1] * 50_000_000".to_owned(), "memory limit"),
+        (
+            "import threading; threading.Thread(target=lambda: 1 / 0).start()".to_owned(),
+            "ZeroDivisionError",
+        ),
         ("exit(3)".to_owned(), "exit code 3"),
         (points("-0.5"), "-0.5"),
         (points("nan"), "nan"),
@@ -57,6 +61,9 @@ fn a_checker_that_fails_is_a_judge_error() {
         expect_verdict(&report, "JE", &[]);
         expect_verdict(&report["tests"][0], "JE", &[words]);
     }
+    desk.write("checker.java", "class WithoutMain {}")
+        .judge("run p a.c --checker checker.java")
+        .expect(3, &["JE"]);
     desk.write("checker.py", "def")
         .judge("run p a.c --checker checker.py")
         .expect(3, &["checker.py does not compile"]);

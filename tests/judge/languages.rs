@@ -291,3 +291,51 @@ fn a_source_is_compiled_once_by_its_content() {
     desk.edit("tools/bin/stamp", "> program", "> ./program");
     assert_ne!(stamp("a.x"), first);
 }
+
+#[test]
+fn a_compilation_that_the_host_spoilt_is_not_held_against_the_source() {
+    let desk = desk();
+    desk.write("a.c", format!("#include <extra.h>\n{SUM}"))
+        .write("more/other.h", "");
+    let with_more = format!(
+        "[languages.c]\nreads = [{0:?}]\nenv = ['CPATH={1}']",
+        desk.path("more"),
+        desk.path("more").display()
+    );
+    expect_verdict(
+        &desk.write("judge.toml", with_more).run("p a.c"),
+        "CE",
+        &["extra.h"],
+    );
+    expect_verdict(&desk.write("more/extra.h", "").run("p a.c"), "AC", &[]);
+
+    let killed = "[languages.c]\ncompile = ['gcc', '-wrapper', 'sh,-c,grep -q scanf main.c && kill -9 $$; exec \"$0\" \"$@\"', '-o', 'program', '{source}']";
+    expect_verdict(
+        &desk
+            .write("judge.toml", killed)
+            .write("a.c", SUM)
+            .run("p a.c"),
+        "JE",
+        &["Killed"],
+    );
+    desk.write("judge.toml", "")
+        .write("a.c", "#error No space left on device");
+    expect_verdict(&desk.run("p a.c"), "CE", &[]);
+}
+
+#[test]
+fn an_answer_in_a_legacy_encoding_is_the_jurys_fault() {
+    let desk = Desk::new();
+    desk.write("p/1.in", "")
+        .write("p/1.ans", b"\xce\xde\xbd\xe2\n");
+    expect_verdict(
+        &desk.write("a.py", "print('无解')").run("p a.py")["tests"][0],
+        "JE",
+        &["not in UTF-8"],
+    );
+    expect_verdict(
+        &desk.write("a.py", "print('有解')").run("p a.py"),
+        "WA",
+        &[],
+    );
+}

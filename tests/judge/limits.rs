@@ -92,7 +92,8 @@ fn an_allocation_that_the_host_refuses_is_mle() {
 #[test]
 fn the_input_is_not_the_programs_memory() {
     let padding = "x".repeat(50 << 20);
-    let inputs = ["stream 0 ", "map-input 50 "].map(|way| format!("{way}{padding}"));
+    let inputs =
+        ["stream 0 ", "map-input 50 ", "map-reopened 50 "].map(|way| format!("{way}{padding}"));
     each_gets(
         "--memory-limit 16MiB --time-limit 10s",
         &inputs.each_ref().map(|input| (input.as_str(), "AC", "")),
@@ -220,7 +221,8 @@ fn a_runtime_error_names_its_cause() {
         ("raise 24", "RE", "SIGXCPU"),
         ("exit 3", "RE", "exit code 3\nfirst\n\\x1b[2Jlast words"),
     ];
-    each_gets("", &cases);
+    each_gets("--memory-limit 2MiB", &cases);
+    each_gets("--time-limit 10s", &[("own-cpu-limit 0", "RE", "SIGKILL")]);
 }
 
 #[test]
@@ -251,5 +253,45 @@ fn each_runtime_out_of_memory_is_mle() {
     ] {
         let test = desk.write(name, source).try_once(name, "", "", "--memory-limit 128MiB --time-limit 10s");
         expect_verdict(&test, "MLE", &["128 MiB"]);
+    }
+}
+
+#[test]
+fn garbage_is_not_memory_and_a_failed_thread_is_not_hidden() {
+    let desk = Desk::new();
+    let in_a_thread = |body: &str| {
+        let source = format!("public class A {{ static int deep(int n) {{ return n == 0 ? 0 : deep(n - 1) + 1; }}
+            public static void main(String[] x) {{ new Thread(null, () -> {{ {body} }}, \"\", 1 << 27).start(); }} }}");
+        desk.write("a.java", source).try_once(
+            "a.java",
+            "",
+            "ok",
+            "--time-limit 20s --memory-limit 256MiB",
+        )
+    };
+    let churn = "deep(300000); var live = new int[15000][];
+        for (int i = 0; i < 1000000; i++) live[i % live.length] = new int[250]; System.out.println(\"ok\");";
+    expect_verdict(&in_a_thread(churn), "AC", &[]);
+    expect_verdict(
+        &in_a_thread("System.out.println(new long[100_000_000].length);"),
+        "MLE",
+        &[],
+    );
+    let thrown = in_a_thread("java.util.stream.Stream.of(\"x\").map(Integer::parseInt).toList();");
+    expect_verdict(&thrown, "WA", &["NumberFormatException"]);
+}
+
+#[test]
+fn a_mapped_input_file_is_not_the_programs_memory() {
+    let source = "import mmap\nwith open('a.in') as f: m = mmap.mmap(f.fileno(), 0, prot=1)\nprint(m.find(b'y'), file=open('a.out', 'w'))";
+    for seat in Seat::confined() {
+        let desk = Desk::at(seat);
+        let test = desk.write("a.py", source).try_once(
+            "a.py",
+            &"x".repeat(50 << 20),
+            "-1",
+            "--file-io a --memory-limit 32M --time-limit 10s",
+        );
+        expect_verdict(&test, "AC", &[]);
     }
 }

@@ -200,6 +200,14 @@ fn file_io_says_what_was_expected_and_what_was_found() {
 }
 
 #[test]
+fn a_file_written_in_place_of_standard_output_is_named() {
+    let test = Desk::new()
+        .write("a.py", "print(1, file=open('sum.out', 'w'))")
+        .try_once("a.py", "", "1", "");
+    expect_verdict(&test, "WA", &["standard output", "sum.out"]);
+}
+
+#[test]
 fn check_runs_the_comparison_on_one_output() {
     let desk = Desk::new();
     desk.sum_tests("p", 1).write("near", "11.0000001\r\n");

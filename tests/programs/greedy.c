@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -85,9 +86,11 @@ static void use_memory(void) {
         pthread_create(&other, NULL, hold_and_exit, (void *)amount), pthread_exit(NULL);
     }
     while (is("stream") && fread(block, 1, sizeof block, stdin)) {}
-    if (is("map-input")) {
-        volatile char *input = mmap(0, amount * MIB, PROT_READ, MAP_PRIVATE, 0, 0);
+    if (is("map-input") || is("map-reopened")) {
+        int file = is("map-input") ? 0 : open("/dev/stdin", O_RDONLY);
+        volatile char *input = mmap(0, amount * MIB, PROT_READ, MAP_PRIVATE, file, 0);
         for (long at = 0; at < amount * MIB; at += 4096) input[at];
+        nap((void *)50);
     }
 }
 
@@ -108,6 +111,7 @@ static void use_the_rest(void) {
     if (is("print-on-error")) signal(SIGXFSZ, SIG_IGN), fill(1, amount);
     if (is("stderr")) fill(2, amount);
     if (is("assert")) assert(amount);
+    if (is("own-cpu-limit")) setrlimit(RLIMIT_CPU, &(struct rlimit){amount, amount}), burn((void *)5000);
     if (is("raise")) raise(amount);
     if (is("exit")) fputs("first\n\033[2Jlast words\n", stderr), exit(amount);
     // Says what an earlier run left in its work folder, and leaves something.

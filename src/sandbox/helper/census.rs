@@ -145,7 +145,7 @@ impl Census {
     /// Resident bytes, without shared memory: the guard and the work folder account for that.
     /// Pages that several processes share count once, which is slow to work out; so a total that
     /// cannot pass `known_peak` is not refined.
-    pub fn memory(&self, known_peak: u64) -> u64 {
+    pub fn memory(&self, known_peak: u64, mapped_input: u64) -> u64 {
         let own_space = |p: &&Process| self.0.len() == 1 || !sys::share_memory(p.pid, p.parent);
         let processes: Vec<_> = self
             .0
@@ -158,7 +158,11 @@ impl Census {
                 .iter()
                 .map(move |(_, status)| size(status, name).unwrap_or(0))
         };
-        let overhead = each("RssFile:").max().unwrap_or(0) + each("VmPTE:").sum::<u64>();
+        let overhead = each("RssFile:")
+            .max()
+            .unwrap_or(0)
+            .saturating_sub(mapped_input)
+            + each("VmPTE:").sum::<u64>();
         let at_most = overhead + each("RssAnon:").sum::<u64>();
         if processes.len() == 1 || at_most <= known_peak {
             return at_most;

@@ -4,7 +4,7 @@
 //! regular file or a folder, or relies on the permissions that it finds.
 
 use std::ffi::CStr;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::{Component, Path};
@@ -69,8 +69,8 @@ impl Folder {
         (!self.mounted).then(|| Some(fs::fstat(&self.fd).ok()?.st_dev))?
     }
 
-    /// Copies `content` to the relative path `name`, before the program starts.
-    pub fn put(&self, name: &str, content: &File) -> io::Result<()> {
+    /// Copies `content` to the relative path `name`, before the program starts, and describes the copy.
+    pub fn put(&self, name: &str, content: &File) -> io::Result<Option<Metadata>> {
         let path = Path::new(name);
         if !path
             .components()
@@ -86,7 +86,7 @@ impl Folder {
             }
         }
         if is_folder {
-            return Ok(());
+            return Ok(None);
         }
         let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
         let copy = File::from(fs::openat(
@@ -96,7 +96,8 @@ impl Folder {
             Mode::from_raw_mode(0o755),
         )?);
         self.hand_over(copy.as_fd())?;
-        copy_all(content, &copy)
+        copy_all(content, &copy)?;
+        copy.metadata().map(Some)
     }
 
     pub fn measure(&self, collect: &[WildMatch]) -> Contents {

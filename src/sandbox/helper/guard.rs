@@ -29,6 +29,13 @@ enum Answer {
     },
 }
 
+/// A file that the program was given, and how much of it the program has mapped.
+struct Input {
+    identity: (u64, u64),
+    size: u64,
+    mapped: u64,
+}
+
 /// What the guard knows about one run.
 pub struct Guard {
     role: Role,
@@ -41,8 +48,7 @@ pub struct Guard {
     socket_pairs: usize,
     memory_files: Vec<File>,
     shared_mappings: u64,
-    /// How much of its standard input the program mapped.
-    pub mapped_input: u64,
+    inputs: Vec<Input>,
     /// The highest resident peak of a process as it exited.
     pub peak_at_exit: Option<u64>,
     pub refused_allocation: Option<Bytes>,
@@ -52,7 +58,7 @@ pub struct Guard {
 }
 
 impl Guard {
-    pub fn new(role: Role, leader: pid_t) -> Self {
+    pub fn new(role: Role, leader: pid_t, inputs: &[fs::Metadata]) -> Self {
         Guard {
             role,
             leader,
@@ -61,7 +67,14 @@ impl Guard {
             socket_pairs: 0,
             memory_files: Vec::new(),
             shared_mappings: 0,
-            mapped_input: 0,
+            inputs: inputs
+                .iter()
+                .map(|file| Input {
+                    identity: (file.dev(), file.ino()),
+                    size: file.len(),
+                    mapped: 0,
+                })
+                .collect(),
             peak_at_exit: None,
             refused_allocation: None,
             refused_act: None,
@@ -75,6 +88,11 @@ impl Guard {
         let files = self.memory_files.iter().flat_map(File::metadata);
         let files: u64 = files.map(|file| file.blocks() * 512).sum();
         files.saturating_add(self.shared_mappings)
+    }
+
+    /// The kernel counts these pages as resident, but they are not the program's.
+    pub fn mapped_input(&self) -> u64 {
+        self.inputs.iter().map(|input| input.mapped).sum()
     }
 
     /// Lets the next fork at the limit count the tasks again.
@@ -147,6 +165,11 @@ impl Guard {
             {
                 Answer::Fail(EPERM)
             }
+            SYS_prlimit64 if int(0) != 0 => self.refuse(call),
+            _ if policy::FUSES.contains(&call) => {
+                self.sent_kill = true;
+                Answer::Proceed
+            }
             _ if policy::FORKS.contains(&call) => self.fork(),
             _ if policy::SIGNALS.contains(&call) => {
                 self.sent_kill |= int(1) == SIGKILL || int(2) == SIGKILL;
@@ -217,18 +240,26 @@ impl Guard {
         flags: c_int,
         fd: c_int,
     ) -> Answer {
-        let anonymous = flags & MAP_ANONYMOUS != 0;
-        let maps_zeroes = || {
-            let file = fs::metadata(format!("/proc/{caller}/fd/{fd}"));
-            file.is_ok_and(|file| file.file_type().is_char_device())
-        };
+        let is_anonymous = flags & MAP_ANONYMOUS != 0;
+        let file = (!is_anonymous)
+            .then(|| fs::metadata(format!("/proc/{caller}/fd/{fd}")).ok())
+            .flatten();
+        let maps_zeroes = is_anonymous
+            || file
+                .as_ref()
+                .is_some_and(|file| file.file_type().is_char_device());
+        let identity = file.map(|file| (file.dev(), file.ino()));
         let commits = protection & PROT_WRITE != 0 && flags & MAP_NORESERVE == 0;
         if commits && length > sys::host_memory().0 {
             self.refused_allocation = Some(Bytes(length));
-        } else if flags & MAP_SHARED != 0 && (anonymous || maps_zeroes()) {
+        } else if flags & MAP_SHARED != 0 && maps_zeroes {
             self.shared_mappings = self.shared_mappings.saturating_add(length);
-        } else if !anonymous && fd == STDIN_FILENO {
-            self.mapped_input = self.mapped_input.saturating_add(length);
+        } else if let Some(input) = self
+            .inputs
+            .iter_mut()
+            .find(|input| Some(input.identity) == identity)
+        {
+            input.mapped = input.mapped.saturating_add(length).min(input.size);
         }
         Answer::Proceed
     }

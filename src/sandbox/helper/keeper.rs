@@ -48,9 +48,11 @@ pub fn split(mode: SandboxMode) -> Result<Kept> {
     sys::exit(0)
 }
 
-/// Sheds what was inherited from the judge: its terminal, descriptors and signal settings.
+/// Sheds what was inherited from the judge: its process group, descriptors and signal settings.
 fn leave_the_judge() -> Result<()> {
-    process::setsid().doing("start a session")?;
+    // Out of reach of Ctrl-C. A session of its own would also get a scheduling group of its own,
+    // which undoes `nice`.
+    process::setpgid(None, None).doing("start a process group")?;
     process::set_child_subreaper(Some(process::getpid())).doing("adopt orphans")?;
     process::umask(rustix::fs::Mode::from_raw_mode(0o022));
     let _ = rustix::thread::set_name(c"sandbox-helper");

@@ -58,7 +58,7 @@ pub const HARMLESS: &[c_long] = calls![
     SYS_eventfd2 SYS_sendto SYS_recvfrom SYS_sendmsg SYS_recvmsg SYS_shutdown
     SYS_getsockname SYS_getpeername SYS_getsockopt
     SYS_clock_gettime SYS_clock_getres SYS_clock_nanosleep SYS_nanosleep SYS_gettimeofday
-    SYS_times SYS_getrusage SYS_getitimer SYS_setitimer SYS_timer_create SYS_timer_settime
+    SYS_times SYS_getrusage SYS_getitimer SYS_setitimer SYS_timer_settime
     SYS_timer_gettime SYS_timer_getoverrun SYS_timer_delete SYS_timerfd_create
     SYS_timerfd_settime SYS_timerfd_gettime
     SYS_getpid SYS_getppid SYS_gettid SYS_getpgid SYS_getsid SYS_getuid SYS_geteuid SYS_getgid
@@ -68,7 +68,7 @@ pub const HARMLESS: &[c_long] = calls![
     ; SYS_creat SYS_stat SYS_lstat SYS_access SYS_readlink SYS_getdents SYS_mkdir SYS_mknod
     SYS_rmdir SYS_unlink SYS_rename SYS_renameat SYS_link SYS_symlink SYS_dup2 SYS_pipe SYS_poll
     SYS_select SYS_epoll_create SYS_epoll_wait SYS_eventfd SYS_pause SYS_alarm SYS_time
-    SYS_getpgrp SYS_arch_prctl SYS_getrlimit SYS_setrlimit
+    SYS_getpgrp SYS_arch_prctl SYS_getrlimit
 ];
 
 /// Calls that the helper makes, and that give a program nothing because it has no capabilities.
@@ -112,6 +112,9 @@ pub const WRITES: &[c_long] = calls![SYS_write SYS_writev];
 /// Calls that send a signal to the process or thread in their first argument.
 pub const SIGNALS: &[c_long] =
     calls![SYS_kill SYS_tkill SYS_tgkill SYS_rt_sigqueueinfo SYS_rt_tgsigqueueinfo];
+
+/// Calls that can have the kernel kill the caller later.
+pub const FUSES: &[c_long] = calls![SYS_prlimit64 SYS_timer_create; SYS_setrlimit];
 
 /// Calls that change a file's attributes. Landlock does not cover them.
 pub const ATTRIBUTES: &[c_long] = calls![
@@ -200,13 +203,14 @@ pub fn rules() -> Vec<Rule> {
         (Has(3, MAP_SHARED), Watch),
         (Huge(1), Watch),
         (Has(3, MAP_ANONYMOUS), Allow),
-        (Is(4, STDIN_FILENO), Watch),
+        // The dynamic loader passes this flag, and makes nearly all mappings of files.
+        (Has(3, MAP_DENYWRITE), Allow),
     ];
     // A datagram socket can send to any path, even when it was made as one of a pair.
     let connected = [SOCK_STREAM, SOCK_SEQPACKET].map(|kind| (Masked(1, SOCKET_KIND, kind), Watch));
 
     let mut rules = vec![
-        rule(SYS_mmap, &mapping, Allow),
+        rule(SYS_mmap, &mapping, Watch),
         open(SYS_openat, 2),
         #[cfg(target_arch = "x86_64")]
         open(SYS_open, 1),
@@ -227,7 +231,15 @@ pub fn rules() -> Vec<Rule> {
             &prctls.map(|code| (Is(0, code), Fail(EPERM))),
             Allow,
         ),
-        rule(SYS_prlimit64, &[(Is(0, 0), Allow)], Ask(EPERM)),
+        // A limit on CPU time and a timer can both have the kernel send SIGKILL.
+        rule(
+            SYS_prlimit64,
+            &[(Is(1, RLIMIT_CPU as c_int), Ask(EPERM)), (Is(0, 0), Allow)],
+            Ask(EPERM),
+        ),
+        #[cfg(target_arch = "x86_64")]
+        rule(SYS_setrlimit, &[(Is(0, RLIMIT_CPU as c_int), Watch)], Allow),
+        rule(SYS_timer_create, &[], Watch),
         rule(SYS_sched_setaffinity, &[(Is(0, 0), Allow)], Fail(EPERM)),
         rule(SYS_socketpair, &connected, Ask(EPERM)),
         rule(SYS_clone, &[(Has(0, NEW_NAMESPACE), Ask(EPERM))], Watch),

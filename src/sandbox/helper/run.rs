@@ -94,12 +94,17 @@ impl Runner {
         };
         let (pipes, given) = others.split_at(request.pipes.len());
         let stage = self.stage_for(request, given)?;
+        let mut inputs = Vec::from_iter(stdin.metadata());
+        for (name, content) in request.files.iter().zip(given) {
+            let put = stage.folder.put(name, content);
+            inputs.extend(put.doing(format_args!("put {name} in the work folder"))?);
+        }
         let collect: Vec<_> = request.collect.iter().map(|p| WildMatch::new(p)).collect();
         let scene = Scene {
             request,
             judge,
             listener: self.listener.as_ref().map(AsFd::as_fd),
-            stdin,
+            inputs,
             stdout,
             folder: &stage.folder,
             given: stage.folder.measure(&collect),
@@ -126,7 +131,8 @@ impl Runner {
                 .doing("collect the program's files")?,
             false => Vec::new(),
         };
-        let listing = match collected.is_empty() && !collect.is_empty() {
+        let listing = match collected.is_empty() && (!collect.is_empty() || evidence.output.0 == 0)
+        {
             true => stage.folder.listing().doing("list the work folder")?,
             false => Vec::new(),
         };
@@ -150,7 +156,7 @@ impl Runner {
             .try_for_each(|stage| stage.folder.empty().doing("empty the work folder"))
     }
 
-    /// The stage for `request`, with the `given` files in its work folder.
+    /// The stage for `request`, with room for the `given` files in its work folder.
     fn stage_for(&mut self, request: &Request, given: &[File]) -> Result<Stage> {
         let mut stage = match self.stage.take() {
             Some(stage) if stage.view == request.view => stage,
@@ -167,12 +173,6 @@ impl Runner {
         if self.mode == SandboxMode::Namespaces && stage.room != room {
             root::resize_work(room)?;
             stage.room = room;
-        }
-        for (name, content) in request.files.iter().zip(given) {
-            stage
-                .folder
-                .put(name, content)
-                .doing(format_args!("put {name} in the work folder"))?;
         }
         Ok(stage)
     }

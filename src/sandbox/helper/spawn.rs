@@ -8,7 +8,7 @@ use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use rustix::process::{Resource, Rlimit};
 
 use super::identity::Identity;
 use super::{landlock, sys};
@@ -132,7 +132,7 @@ fn rlimits(plan: &Plan) -> Vec<(Resource, Rlimit)> {
         wanted.push((Resource::Nproc, 2 * MAX_TASKS as u64));
     }
     let within_hard_limit = |(resource, value): (Resource, u64)| {
-        let hard = getrlimit(resource).maximum;
+        let hard = sys::hard_limit(resource);
         let current = Some(hard.map_or(value, |hard| value.min(hard)));
         // Solutions that recurse deeply often lift the stack limit, and fail if they cannot.
         let maximum = if resource == Resource::Stack {
@@ -169,7 +169,14 @@ impl Child<'_> {
             landlock::enter(ruleset.as_raw_fd())?;
         }
         for &(resource, limit) in &self.rlimits {
-            setrlimit(resource, limit)?;
+            let limit = [limit.current, limit.maximum].map(|value| value.unwrap_or(u64::MAX));
+            // SAFETY: the kernel only reads the new limit, which is two 64-bit numbers.
+            unsafe {
+                sys::with_pass(
+                    libc::SYS_prlimit64,
+                    [0, resource as _, limit.as_ptr() as _, 0],
+                )?
+            };
         }
         // SAFETY: none of these calls is given a pointer, but for an empty list of groups.
         unsafe {

@@ -149,3 +149,17 @@ pub fn host_memory() -> Bytes {
     let host = rustix::system::sysinfo();
     Bytes((host.totalram + host.totalswap) * u64::from(host.mem_unit))
 }
+
+/// The highest that this process can set a limit, if there is a highest.
+pub fn hard_limit(resource: rustix::process::Resource) -> Option<u64> {
+    let mut limit = [0u64; 2];
+    // SAFETY: the kernel writes two 64-bit numbers.
+    unsafe {
+        with_pass(
+            libc::SYS_prlimit64,
+            [0, resource as _, 0, limit.as_mut_ptr() as _],
+        )
+        .ok()?
+    };
+    Some(limit[1]).filter(|&hard| hard != u64::MAX)
+}

@@ -1,6 +1,6 @@
 //! Follows one running program to its end, and gathers the evidence.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
@@ -34,7 +34,8 @@ pub struct Scene<'a> {
     pub request: &'a Request,
     pub judge: &'a UnixStream,
     pub listener: Option<BorrowedFd<'a>>,
-    pub stdin: &'a File,
+    /// Standard input, and the files that were put in the work folder.
+    pub inputs: Vec<Metadata>,
     pub stdout: &'a File,
     pub folder: &'a Folder,
     /// What the folder held before the program started.
@@ -65,7 +66,7 @@ pub struct Watch<'a> {
 impl<'a> Watch<'a> {
     pub fn new(scene: Scene<'a>, stderr: &'a mut Stderr, leader: pid_t, started: Instant) -> Self {
         Watch {
-            guard: Guard::new(scene.request.role, leader),
+            guard: Guard::new(scene.request.role, leader, &scene.inputs),
             scene,
             stderr,
             leader,
@@ -203,7 +204,10 @@ impl<'a> Watch<'a> {
         let in_folder = (contents.bytes + nameless)
             .saturating_sub(given.bytes.saturating_sub(given.output_bytes) + contents.output_bytes);
         let parked = self.guard.parked().saturating_add(in_folder);
-        let resident = census.memory(self.sampled_peak.saturating_sub(parked));
+        let resident = census.memory(
+            self.sampled_peak.saturating_sub(parked),
+            self.guard.mapped_input(),
+        );
         self.sampled_peak = self.sampled_peak.max(parked.saturating_add(resident));
         self.sampled_cpu = self.sampled_cpu.max(self.reaped_cpu + census.cpu());
         let printed = match request.role {
@@ -221,8 +225,14 @@ impl<'a> Watch<'a> {
         // The kernel's figure is never below the helper's own size, which a process has until
         // `execve`. Down there, the one that the guard read is the true one.
         let is_the_helpers = child.peak.0 <= sys::own_peak().0 + Bytes::kib(512).0;
-        let peak = self.guard.peak_at_exit.filter(|_| is_the_helpers);
-        self.reaped_peak = self.reaped_peak.max(peak.unwrap_or(child.peak.0));
+        let peak = match self.guard.peak_at_exit {
+            _ if !is_the_helpers => child.peak.0,
+            Some(peak) => peak,
+            None if self.sampled_peak > 0 => 0,
+            // No more than this is known of a program that was killed at once.
+            None => child.peak.min(self.scene.request.limits.memory).0,
+        };
+        self.reaped_peak = self.reaped_peak.max(peak);
         if child.pid == self.leader {
             self.ended = Some((child.status, self.started.elapsed()));
         }
@@ -233,11 +243,7 @@ impl<'a> Watch<'a> {
             .ended
             .ok_or_else(|| Error::judge("the program vanished"))?;
         let limits = &self.scene.request.limits;
-        // The kernel's figure includes mapped pages of the input, which are not the program's.
-        let mapped_input = match self.guard.mapped_input {
-            0 => 0,
-            mapped => mapped.min(length(self.scene.stdin)),
-        };
+        let mapped_input = self.guard.mapped_input();
         let usage = Usage {
             cpu: self.reaped_cpu.max(self.sampled_cpu),
             wall,
