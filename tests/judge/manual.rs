@@ -119,7 +119,7 @@ fn imports_point_one_way() {
         .map(|(names, _)| names.split(['`', ',', ' ']).collect())
         .collect();
     let row_of = |module: &str| rows.iter().position(|row| row.contains(&module));
-    let import = Regex::new(r"\bcrate::(\w+)").unwrap();
+    let import = Regex::new(r"\bcrate::([a-z_]+)\b").unwrap();
     for path in files("src", "rs") {
         let top = path
             .strip_prefix(repository().join("src"))

@@ -41,6 +41,17 @@ pub fn peak_of(pid: pid_t) -> Option<u64> {
     size(&read(&format!("/proc/{pid}/status")), "VmHWM:")
 }
 
+/// How long one thread has been ready to run while others had the cores.
+pub fn waited_for_a_core(thread: pid_t) -> Duration {
+    let stat = read(&format!("/proc/{thread}/schedstat"));
+    Duration::from_nanos(
+        stat.split(' ')
+            .nth(1)
+            .and_then(|nanos| nanos.parse().ok())
+            .unwrap_or(0),
+    )
+}
+
 /// Kills and reaps every descendant of this process. Orphans become its children, so it is done
 /// when it has none.
 pub fn end_descendants(mut reaped: impl FnMut(Reaped)) {
@@ -99,12 +110,8 @@ impl Census {
 
     /// How long these threads have been ready to run while others had the cores.
     pub fn waited_for_a_core(&self) -> Duration {
-        let waits = self.0.iter().flat_map(|process| {
-            process
-                .thread_files("schedstat")
-                .filter_map(|stat| stat.split(' ').nth(1)?.parse::<u64>().ok())
-        });
-        Duration::from_nanos(waits.sum())
+        let threads = self.0.iter().flat_map(|process| &process.threads);
+        threads.map(|&thread| waited_for_a_core(thread)).sum()
     }
 
     /// A run waits for a pipe if all its threads sleep, and one of them in a call that reads or

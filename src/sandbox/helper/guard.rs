@@ -7,6 +7,7 @@
 use std::fs::{self, File};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+use std::time::Duration;
 
 use libc::*;
 
@@ -51,6 +52,8 @@ pub struct Guard {
     inputs: Vec<Input>,
     /// The highest resident peak of a process as it exited.
     pub peak_at_exit: Option<u64>,
+    /// How long the children that have exited had waited for a core.
+    pub waits_of_the_exited: Duration,
     pub refused_allocation: Option<Bytes>,
     pub refused_act: Option<String>,
     /// Whether the run may have sent SIGKILL to a process of its own.
@@ -76,6 +79,7 @@ impl Guard {
                 })
                 .collect(),
             peak_at_exit: None,
+            waits_of_the_exited: Duration::ZERO,
             refused_allocation: None,
             refused_act: None,
             sent_kill: false,
@@ -148,6 +152,9 @@ impl Guard {
         match call {
             SYS_exit_group => {
                 self.peak_at_exit = self.peak_at_exit.max(census::peak_of(caller));
+                if caller != self.leader {
+                    self.waits_of_the_exited += census::waited_for_a_core(caller);
+                }
                 Answer::Proceed
             }
             SYS_mmap => self.map(caller, args[1], int(2), int(3), int(4)),

@@ -61,6 +61,7 @@ pub struct Watch<'a> {
     sampled_peak: u64,
     output: u64,
     waited_for_a_core: Duration,
+    own_waits_at_first_sample: Option<Duration>,
 }
 
 impl<'a> Watch<'a> {
@@ -79,6 +80,7 @@ impl<'a> Watch<'a> {
             sampled_peak: 0,
             output: 0,
             waited_for_a_core: Duration::ZERO,
+            own_waits_at_first_sample: None,
         }
     }
 
@@ -149,7 +151,7 @@ impl<'a> Watch<'a> {
                 let probe = Probe {
                     activity: census.activity(),
                     cpu: self.reaped_cpu + census.cpu(),
-                    waited_for_a_core: census.waited_for_a_core(),
+                    waited_for_a_core: self.waits(&census),
                 };
                 wire::send(judge, &Answer::Ok(News::Probed(probe)), &[]).doing("reply")?;
             }
@@ -166,11 +168,12 @@ impl<'a> Watch<'a> {
         }
         let census = Census::take();
         self.guard.sampled();
+        self.own_waits_at_first_sample.get_or_insert_with(own_waits);
         self.measure(&census);
         let limits = &self.scene.request.limits;
         let wall = self.started.elapsed();
         if wall > limits.wall() {
-            self.waited_for_a_core = self.waited_for_a_core.max(census.waited_for_a_core());
+            self.waited_for_a_core = self.waited_for_a_core.max(self.waits(&census));
         }
         if self.sampled_cpu > limits.time_to_stop()
             || self.sampled_peak > limits.memory.0
@@ -186,6 +189,14 @@ impl<'a> Watch<'a> {
             self.stop = Some(Stop::Tasks);
             self.guard.refused_act = Some(guard::too_many_tasks());
         }
+    }
+
+    /// How long the run has waited for a core. It waits for the guard too, so the helper's own
+    /// waits count.
+    fn waits(&self, census: &Census) -> Duration {
+        let of_the_helper =
+            own_waits().saturating_sub(self.own_waits_at_first_sample.unwrap_or(Duration::MAX));
+        census.waited_for_a_core() + self.guard.waits_of_the_exited + of_the_helper
     }
 
     fn measure(&mut self, census: &Census) {
@@ -269,6 +280,10 @@ impl<'a> Watch<'a> {
             refused_act: self.guard.refused_act,
         })
     }
+}
+
+fn own_waits() -> Duration {
+    census::waited_for_a_core(std::process::id() as pid_t)
 }
 
 fn length(file: &File) -> u64 {
