@@ -6,10 +6,13 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::MetadataExt;
 
 use rustix::event::{PollFd, PollFlags};
 use rustix::fs::{Mode, OFlags, fchmod, fcntl_setfl};
 use rustix::pipe::{PipeFlags, fcntl_setpipe_size, pipe_with};
+
+use super::Probe;
 
 const CHUNK: usize = 64 << 10;
 
@@ -66,7 +69,18 @@ impl Channel {
         self.writer.as_ref().map(AsFd::as_fd)
     }
 
-    /// Lets the reader see the end of its input. The writer must have ended.
+    /// Whether the probed program has either end open.
+    pub fn is_held_by(&self, program: &Probe) -> bool {
+        let ends = self
+            .writer
+            .iter()
+            .chain([&self.reader])
+            .flat_map(File::metadata);
+        ends.into_iter()
+            .any(|end| program.open_pipes.contains(&end.ino()))
+    }
+
+    /// Lets the reader see the end of its input. The writer must have ended, or closed its end.
     pub fn close(&mut self) {
         self.writer = None;
     }

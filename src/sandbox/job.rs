@@ -97,8 +97,10 @@ impl<'a> Job<'a> {
 }
 
 /// A running program at one moment.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Probe {
+    /// By inode.
+    pub open_pipes: Vec<u64>,
     pub activity: Activity,
     pub cpu: Duration,
     pub waited_for_a_core: Duration,

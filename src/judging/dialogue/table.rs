@@ -15,6 +15,8 @@ use crate::sandbox::{Activity, Channel, Ending, Outcome, Probe, Running, Stop, T
 const GLANCE: Duration = Duration::from_millis(1);
 /// How long that is done after a clean exit, for one that polls and so is never seen to wait.
 const MAX_HOLD: Duration = Duration::from_secs(1);
+/// How often a jury program is looked at, to see whether it has closed its output.
+const LOOK: Duration = Duration::from_millis(100);
 /// What a submission has left to answer in, when the jury has used up the wall time.
 const GRACE: Duration = Duration::from_millis(500);
 
@@ -35,6 +37,7 @@ pub struct Table<'a> {
     /// Since when the jury is kept from seeing that a run has ended.
     held_since: Option<Instant>,
     was_still: bool,
+    last_look: Instant,
     record: Record,
 }
 
@@ -89,6 +92,7 @@ impl<'a> Table<'a> {
             excused: Duration::ZERO,
             held_since: None,
             was_still: false,
+            last_look: Instant::now(),
         })
     }
 
@@ -99,6 +103,9 @@ impl<'a> Table<'a> {
             let is_quiet = self.pump()?;
             if self.held_since.is_some() && self.jury.is_some() {
                 self.glance(is_quiet)?;
+            }
+            if self.is_anyone_seated() && self.last_look.elapsed() >= LOOK {
+                self.pass_on_a_close()?;
             }
             if self.is_anyone_seated() && self.time_left().is_zero() {
                 self.mind_the_clock()?;
@@ -155,7 +162,7 @@ impl<'a> Table<'a> {
         let mut sources: Vec<_> = ends.chain(channels.filter_map(Channel::awaited)).collect();
         let timeout = match self.held_since {
             Some(_) if self.jury.is_some() => GLANCE,
-            _ if self.is_anyone_seated() => self.time_left(),
+            _ if self.is_anyone_seated() => self.time_left().min(LOOK),
             _ => MAX_HOLD,
         };
         let timeout = Timespec::try_from(timeout).doing("set a timeout")?;
@@ -275,6 +282,24 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
+    /// A jury program that has closed its output and still listens means a run to see that end.
+    fn pass_on_a_close(&mut self) -> Result<()> {
+        self.last_look = Instant::now();
+        let Some(jury) = self
+            .probe()?
+            .0
+            .filter(|jury| jury.activity == Activity::Reading)
+        else {
+            return Ok(());
+        };
+        for seat in &mut self.seats {
+            if seat.to_jury.is_held_by(&jury) && !seat.from_jury.is_held_by(&jury) {
+                seat.from_jury.close();
+            }
+        }
+        Ok(())
+    }
+
     /// Stops the submission, unless the wall time went to the jury or to a busy host.
     fn mind_the_clock(&mut self) -> Result<()> {
         let (jury, runs) = self.probe()?;
@@ -284,7 +309,7 @@ impl<'a> Table<'a> {
             .chain(&jury)
             .map(|it| it.waited_for_a_core)
             .sum();
-        match jury {
+        match &jury {
             Some(jury) if jury.activity == Activity::Busy && all_are(Activity::Reading) => {
                 excused = self.excused + GRACE;
             }

@@ -5,7 +5,7 @@
 
 use std::fs::{self, File};
 use std::io::Read;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::time::Duration;
 
 use libc::pid_t;
@@ -192,17 +192,31 @@ impl Census {
         }
     }
 
+    /// The inode of each pipe that these processes have open.
+    pub fn open_pipes(&self) -> Vec<u64> {
+        self.open_files()
+            .filter(|file| file.file_type().is_fifo())
+            .map(|pipe| pipe.ino())
+            .collect()
+    }
+
+    fn open_files(&self) -> impl Iterator<Item = fs::Metadata> {
+        self.0.iter().flat_map(|process| {
+            let folder = format!("/proc/{}/fd", process.pid);
+            numbered_entries(&folder)
+                .into_iter()
+                .flat_map(move |fd| fs::metadata(format!("{folder}/{fd}")))
+        })
+    }
+
     /// Bytes in files on `device` that are open but have no name any more.
     pub fn nameless_files(&self, device: u64) -> u64 {
-        let mut files = Vec::new();
-        for process in &self.0 {
-            let folder = format!("/proc/{}/fd", process.pid);
-            for fd in numbered_entries(&folder) {
-                let file = fs::metadata(format!("{folder}/{fd}")).ok();
-                let file = file.filter(|file| file.nlink() == 0 && file.dev() == device);
-                files.extend(file.map(|file| (file.ino(), file.blocks() * 512)));
-            }
-        }
+        let nameless = self
+            .open_files()
+            .filter(|file| file.nlink() == 0 && file.dev() == device);
+        let mut files: Vec<_> = nameless
+            .map(|file| (file.ino(), file.blocks() * 512))
+            .collect();
         files.sort_unstable();
         files.dedup_by_key(|(inode, _)| *inode);
         files.iter().map(|(_, bytes)| bytes).sum()

@@ -88,11 +88,11 @@ impl Runner {
         fds: Vec<OwnedFd>,
         judge: &UnixStream,
     ) -> Result<(Reply, Vec<File>)> {
-        let files: Vec<File> = fds.into_iter().map(File::from).collect();
-        let [stdin, stdout, others @ ..] = files.as_slice() else {
+        let mut files: Vec<File> = fds.into_iter().map(File::from).collect();
+        let pipes: Vec<File> = files.drain(2..2 + request.pipes.len()).collect();
+        let [stdin, stdout, given @ ..] = files.as_slice() else {
             return Err(Error::judge("a request came without its streams"));
         };
-        let (pipes, given) = others.split_at(request.pipes.len());
         let stage = self.stage_for(request, given)?;
         let mut inputs = Vec::from_iter(stdin.metadata());
         for (name, content) in request.files.iter().zip(given) {
@@ -117,7 +117,9 @@ impl Runner {
         };
         let started = Instant::now();
         let streams = [stdin.as_fd(), printed, stderr.writer()];
-        let leader = self.start(request, &stage, streams, pipes)?;
+        let leader = self.start(request, &stage, streams, &pipes)?;
+        // The judge holds them too, and decides when a reader sees their end.
+        drop(pipes);
         let mut evidence = Watch::new(scene, &mut stderr, leader, started).finish()?;
         if evidence.status == Status::Signal(libc::SIGSEGV) {
             evidence.refused_allocation = evidence

@@ -150,6 +150,7 @@ impl<'a> Watch<'a> {
                 let census = Census::take();
                 let probe = Probe {
                     activity: census.activity(),
+                    open_pipes: census.open_pipes(),
                     cpu: self.reaped_cpu + census.cpu(),
                     waited_for_a_core: self.waits(&census),
                 };

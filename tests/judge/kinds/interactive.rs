@@ -198,3 +198,20 @@ int main(int argc, char **argv) {
     ];
     expect(&desk, "interactor = 'real.cpp'", &cases);
 }
+
+#[test]
+fn an_interactor_that_closes_its_output_ends_the_submissions_input() {
+    let desk = Desk::new();
+    desk.write(
+        "jury.py",
+        "import os\nos.write(1, b'2 3')\nos.close(1)\nos._exit(input() != '5')",
+    );
+    desk.write(
+        "a.py",
+        "import sys\nprint(sum(map(int, sys.stdin.read().split())))",
+    );
+    for flags in ["", "--transcripts said"] {
+        let test = desk.try_once("a.py", "", "", &format!("--interactor jury.py {flags}"));
+        expect_verdict(&test, "AC", &[]);
+    }
+}
