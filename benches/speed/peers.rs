@@ -112,9 +112,10 @@ fn write_packages(scratch: &Scratch, count: usize) {
         &format!("dmoj{count}/init.yml"),
         format!("test_cases:\n{cases}"),
     );
-    let current =
-        "problem_format_version: 2025-09\nname: Sum\nuuid: 00000000-0000-0000-0000-000000000001\n";
-    for (name, manifest) in [("kattis", "name: Sum\n"), ("bapc", current)] {
+    // BAPCtools remembers each package's id, and objects to a second package that has it.
+    let unique = format!("{:08}-0000-0000-0000-{count:012}", std::process::id());
+    let current = format!("problem_format_version: 2025-09\nname: Sum\nuuid: {unique}\n");
+    for (name, manifest) in [("kattis", "name: Sum\n"), ("bapc", &current)] {
         write_tests(scratch, &format!("{name}{count}/data/secret"), count, "ans");
         scratch.write(&format!("{name}{count}/problem.yaml"), manifest);
         scratch.write(&format!("{name}{count}/submissions/accepted/a.cpp"), SUM);
