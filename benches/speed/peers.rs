@@ -112,6 +112,8 @@ fn write_packages(scratch: &Scratch, count: usize) {
         &format!("dmoj{count}/init.yml"),
         format!("test_cases:\n{cases}"),
     );
+    let statement = format!("bapc{count}/statement/problem.en.tex");
+    scratch.write(&statement, "\\problemname{Sum}\n");
     // BAPCtools remembers each package's id, and objects to a second package that has it.
     let unique = format!("{:08}-0000-0000-0000-{count:012}", std::process::id());
     let current = format!("problem_format_version: 2025-09\nname: Sum\nuuid: {unique}\n");
