@@ -116,7 +116,7 @@ fn describe(
     );
     // The limit was set for this Python, which need not be the one that Kattis has.
     let python = problem.settings.languages.of_file("a.py".as_ref());
-    parcel.text(".python", format!("{}\n", python?.id));
+    parcel.text("python.txt", format!("{}\n", python?.id));
     let statement = problem
         .statement
         .as_ref()

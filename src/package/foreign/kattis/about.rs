@@ -270,7 +270,7 @@ fn constants(map: &Field) -> Result<Vec<(String, String)>> {
 fn settings(package: &Package, limits: &Field) -> Result<Settings> {
     let of_set: &Settings = &package.settings;
     // Kattis and DOMjudge run Python with PyPy, and time limits are set for that.
-    let python = match package.optional(".python")? {
+    let python = match package.optional("python.txt")? {
         Some(path) => {
             let id = package.text(&path)?;
             let language = of_set.languages.by_id(id.trim());
