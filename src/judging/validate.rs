@@ -59,11 +59,11 @@ impl Call {
 impl Maker<'_> {
     /// The calls that an input has to pass to be in `groups`, and to stand in for `test`.
     pub fn calls(&self, test: Option<usize>, groups: &[usize]) -> Vec<Call> {
-        // A package without groups gets one by this name, which its validator has never heard of.
-        let groups = match self.problem.scheme.groups() {
-            [only] if only.name == "all" => &[],
-            _ => groups,
-        };
+        let groups = groups.iter().map(|&it| &self.problem.scheme.groups()[it]);
+        let names: Vec<&String> = groups
+            .filter(|it| !it.is_implicit)
+            .map(|it| &it.name)
+            .collect();
         let mut calls = Vec::new();
         for (index, validator) in self.problem.jury.validators.iter().enumerate() {
             let call = |group: Option<&String>, arguments| Call {
@@ -71,14 +71,12 @@ impl Maker<'_> {
                 group: group.cloned(),
                 arguments,
             };
-            let for_group = |&group: &usize| {
-                let name = &self.problem.scheme.groups()[group].name;
-                call(Some(name), vec!["--group".to_owned(), name.clone()])
-            };
+            let for_group =
+                |&name: &&String| call(Some(name), vec!["--group".to_owned(), name.clone()]);
             match test.and_then(|test| validator.arguments.get(&test)) {
                 Some(stated) => calls.extend(stated.iter().map(|it| call(None, it.clone()))),
-                None if validator.style == ValidatorStyle::Testlib && !groups.is_empty() => {
-                    calls.extend(groups.iter().map(for_group));
+                None if validator.style == ValidatorStyle::Testlib && !names.is_empty() => {
+                    calls.extend(names.iter().map(for_group));
                 }
                 None => calls.push(call(None, Vec::new())),
             }

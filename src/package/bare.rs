@@ -11,7 +11,7 @@ pub fn load(package: &Package) -> Result<Problem> {
     // A bare folder means the same wherever it is judged from, so a set's defaults do not apply.
     let test = |pair: Pair| test(pair.name, pair.input, pair.answer, usual_limits());
     let tests: Vec<_> = pairs(package)?.into_iter().map(test).collect();
-    let all = Group::new("all", Score::whole(100), Scoring::Each, 0..tests.len());
+    let all = Group::implicit(Score::whole(100), Scoring::Each, 0..tests.len());
     Ok(package.problem(tests, Scheme::new(vec![all])?, Comparison::Tokens))
 }
 

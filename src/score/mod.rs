@@ -48,6 +48,8 @@ pub struct Group {
     pub parent: Option<usize>,
     /// Whether what a top-level group earns is rounded down to whole points.
     pub rounds_down: bool,
+    /// Whether it stands in for groups that the package lacks. No jury program knows its name.
+    pub is_implicit: bool,
 }
 
 /// A problem's groups, known to be free of cycles.
@@ -95,6 +97,19 @@ impl Group {
             requires: Vec::new(),
             parent: None,
             rounds_down: false,
+            is_implicit: false,
+        }
+    }
+
+    /// The one group of a package that has none.
+    pub fn implicit(
+        points: Score,
+        scoring: Scoring,
+        tests: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        Group {
+            is_implicit: true,
+            ..Group::new("all", points, scoring, tests)
         }
     }
 

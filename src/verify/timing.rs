@@ -127,7 +127,7 @@ fn with_patience(prepared: &Prepared, report: &Report) -> Result<Prepared> {
         patient.problem.tests.push(test);
         patient.data.push(data);
     }
-    let all = Group::new("all", Score::one(), Scoring::All, 0..patient.data.len());
+    let all = Group::implicit(Score::one(), Scoring::All, 0..patient.data.len());
     patient.problem.scheme = Scheme::new(vec![all])?;
     Ok(patient)
 }

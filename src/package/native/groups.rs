@@ -12,8 +12,7 @@ pub fn scheme(tables: &[GroupTable], tests: &[Test], file: &ConfigFile) -> Resul
     if tables.is_empty() {
         let only_samples = tests.iter().all(|test| test.sample);
         let scored = (0..tests.len()).filter(|&test| only_samples || !tests[test].sample);
-        return Scheme::new(vec![Group::new(
-            "all",
+        return Scheme::new(vec![Group::implicit(
             Score::whole(100),
             Scoring::Each,
             scored,

@@ -188,6 +188,22 @@ fn faults_of_the_tests_are_all_told_in_one_run() {
 }
 
 #[test]
+fn the_validator_is_told_of_a_group_only_if_the_package_names_it() {
+    let desk = package("");
+    let ungrouped = MANIFEST.split("[[group]]").next().unwrap();
+    desk.edit("p/validator.c", "\"small\"", "\"all\"");
+    desk.write("p/problem.toml", ungrouped)
+        .judge("generate p")
+        .expect(0, &[]);
+    desk.write(
+        "p/problem.toml",
+        format!("{ungrouped}[[group]]\nname = 'all'\ntests = ['*']"),
+    );
+    desk.judge("generate p")
+        .expect(2, &["not valid for group `all`"]);
+}
+
+#[test]
 fn a_generator_that_reads_the_clock_is_caught() {
     let desk = package("");
     desk.edit(

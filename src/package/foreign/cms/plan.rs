@@ -71,7 +71,7 @@ impl Plan {
         } else if listed.subtasks.is_empty() {
             let total = config.get("total_value").points()?;
             let total = total.unwrap_or(Score::whole(100));
-            vec![Group::new("all", total, Scoring::Each, 0..count)]
+            vec![Group::implicit(total, Scoring::Each, 0..count)]
         } else {
             // These two spellings, and a sum for a lone subtask, are task-maker's.
             let is_sum = match kind.text()?.as_deref() {

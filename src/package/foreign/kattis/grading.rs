@@ -58,7 +58,7 @@ pub fn grade<'a>(
     match &tree.for_passing {
         Some(points) => {
             let all = 0..builder.tests.list.len();
-            groups.push(Group::new("all", points.clone(), Scoring::All, all));
+            groups.push(Group::implicit(points.clone(), Scoring::All, all));
             tree.nodes[root].group = Some(0);
         }
         None => show(

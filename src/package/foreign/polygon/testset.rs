@@ -170,8 +170,7 @@ fn scheme(set: Element, elements: &[Element], tests: &mut [Test]) -> Result<Sche
         groups.push(group);
     }
     if groups.iter().all(|group| group.points.is_zero()) {
-        groups = vec![Group::new(
-            UNGROUPED,
+        groups = vec![Group::implicit(
             Score::whole(100),
             Scoring::All,
             0..tests.len(),
