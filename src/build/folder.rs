@@ -10,6 +10,7 @@ use super::{Source, SourceFile};
 use crate::archive::is_litter;
 use crate::error::{Error, Result};
 use crate::language::{Language, Languages, Special};
+use crate::sandbox::View;
 use crate::text;
 use crate::units::Bytes;
 
@@ -130,7 +131,10 @@ impl Source {
             _ if is_executable(bytes) => bytes.to_vec(),
             _ if has_language => return Ok(None),
             _ => match text::decode(bytes) {
-                script if script.starts_with("#!") => script.into_bytes(),
+                script if script.starts_with("#!") => {
+                    require_interpreter(path, &script)?;
+                    script.into_bytes()
+                }
                 _ => return Ok(None),
             },
         };
@@ -138,6 +142,18 @@ impl Source {
         source.data.push(("program".to_owned(), content.into()));
         Ok(Some(source))
     }
+}
+
+/// Fails unless a sandbox can start the program that the script's `#!` line names.
+fn require_interpreter(path: &Path, script: &str) -> Result<()> {
+    let line = script.lines().next().unwrap_or_default();
+    let interpreter = Path::new(line[2..].split_whitespace().next().unwrap_or_default());
+    if View::is_system(interpreter) && interpreter.is_file() {
+        return Ok(());
+    }
+    let (path, line) = (path.display(), text::cut(&text::one_line(line), 100));
+    let message = format!("{path}:1: `{line}` names no program in this host's system folders");
+    Err(Error::usage(message).help("correct the line, or give the file its language's extension"))
 }
 
 fn is_executable(bytes: &[u8]) -> bool {
