@@ -42,6 +42,14 @@ fn cms_subtasks_come_from_gen_unless_the_task_states_them() {
 }
 
 #[test]
+fn a_script_whose_interpreter_is_missing_is_named() {
+    let desk = cms();
+    desk.write("p/check/checker", "#!/opt/python -u\nprint(1)\n");
+    desk.judge("run p sum.c")
+        .expect(2, &["checker:1: `#!/opt/python -u` names no program"]);
+}
+
+#[test]
 fn cms_reads_files_by_default_and_links_its_grader() {
     let desk = desk();
     desk.write(
@@ -117,6 +125,16 @@ fn hydro_subtasks_have_types_shares_limits_and_conditions() {
         desk.judge("run p sum.c")
             .expect(2, &[words, "not supported"]);
     }
+}
+
+#[test]
+fn a_hydro_submission_finds_its_extra_files_when_it_runs() {
+    let desk = desk();
+    desk.sum_tests("p", 1)
+        .write("p/config.yaml", "user_extra_files: [table.txt]\n")
+        .write("p/table.txt", desk.read("p/1.ans"))
+        .write("a.py", "print(open('table.txt').read().strip())\n");
+    assert_eq!(scores(&desk, "p a.py"), "100");
 }
 
 #[test]

@@ -73,7 +73,13 @@ pub fn load(package: &Package) -> Result<Problem> {
     let (task, checker) = (loader.task()?, loader.checker()?);
     let has_program = matches!(checker, CheckerKind::Program(..))
         || matches!(task.kind, Kind::Interactive(_) | Kind::Communication(_));
-    let (tests, scheme) = subtasks::load(package, &loader.config, has_program)?;
+    let (mut tests, scheme) = subtasks::load(package, &loader.config, has_program)?;
+    // A submission has its extra files when it is built, and when it runs.
+    for included in &task.included {
+        for test in &mut tests {
+            test.extras.files.clone_from(&included.files);
+        }
+    }
     let validator = loader.config.get("validator");
     let validator = validator.is_there().then(|| loader.program(&validator));
     let mut problem = Problem {
