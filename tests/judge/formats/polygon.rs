@@ -72,6 +72,10 @@ fn a_full_package_needs_none_of_its_programs_and_without_points_is_pass_fail() {
         )
     });
     assert_eq!(scores(&desk, "p sum.c bad4.c"), "100 0");
+    let tag = "<tags><tag value=\"run-twice\"/></tags></problem>";
+    desk.edit("p/problem.xml", "</problem>", tag);
+    desk.judge("run p sum.c")
+        .expect(2, &["<tag>", "run-twice", "not supported"]);
     desk.edit("p/problem.xml", "<judging", "<judging run-count=\"2\"");
     desk.judge("run p sum.c")
         .expect(2, &["problem.xml:3", "run-twice", "not supported"]);

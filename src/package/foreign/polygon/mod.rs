@@ -28,6 +28,10 @@ pub fn load(package: &Package) -> Result<Problem> {
     if judging.get("run-count").is_some_and(|count| count != "1") {
         return Err(judging.unsupported("a run-twice problem (`run-count`)"));
     }
+    let is_run_twice = |tag: &Element| tag.get("value") == Some("run-twice");
+    if let Some(tag) = top.all("tags/tag").into_iter().find(is_run_twice) {
+        return Err(tag.unsupported("a run-twice problem"));
+    }
     if let Some(scorer) = top.first("assets/scorer") {
         return Err(scorer.unsupported("a scorer"));
     }
