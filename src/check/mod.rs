@@ -71,6 +71,8 @@ impl Case {
 pub enum Checker {
     BuiltIn(Comparison),
     Program(Referee),
+    /// Each must accept, and the last gives the score.
+    Programs(Vec<Referee>),
 }
 
 impl Check {
@@ -123,6 +125,7 @@ impl Checker {
     }
 
     pub fn review(&self, sandbox: &Sandbox, pass: &Pass, output: &File) -> Result<Review> {
+        let ask = |it: &Referee| it.review(pass, sandbox.run(&it.checking(pass, output)?)?);
         match self {
             Checker::BuiltIn(comparison) => {
                 let Case { answer, terms, .. } = pass.case;
@@ -135,8 +138,15 @@ impl Checker {
                     .map(Review::from)
                     .doing("compare the output with the answer")
             }
-            Checker::Program(referee) => {
-                referee.review(pass, sandbox.run(&referee.checking(pass, output)?)?)
+            Checker::Program(referee) => ask(referee),
+            Checker::Programs(referees) => {
+                let mut review = Review::from(Check::credit(Score::one(), ""));
+                for referee in referees {
+                    if review.check.earns_something() {
+                        review = ask(referee)?;
+                    }
+                }
+                Ok(review)
             }
         }
     }

@@ -182,16 +182,17 @@ fn unpack(judge: &Judge, manifest: Manifest, kept: &HashMap<PathBuf, PathBuf>) -
 
 /// The jury's programs that run while a submission is judged.
 fn programs(problem: &mut Problem) -> impl Iterator<Item = &mut JurySource> {
-    let checker = match &mut problem.checker {
-        CheckerKind::Program(source, _) => Some(source),
-        CheckerKind::BuiltIn(_) => None,
+    let checkers = match &mut problem.checker {
+        CheckerKind::Program(source, _) => std::slice::from_mut(source),
+        CheckerKind::Programs(sources, _) => sources,
+        CheckerKind::BuiltIn(_) => &mut [],
     };
     let partner = match &mut problem.task.kind {
         Kind::Interactive(interactor) => Some(&mut interactor.source),
         Kind::Communication(manager) => Some(&mut manager.source),
         Kind::Batch | Kind::OutputOnly => None,
     };
-    (checker.into_iter().chain(partner)).chain(&mut problem.jury.declared.grader)
+    (checkers.iter_mut().chain(partner)).chain(&mut problem.jury.declared.grader)
 }
 
 /// Visits the path of every file that judging opens.

@@ -45,6 +45,7 @@ impl Checker {
             (CheckerKind::Program(source, protocol), _) => {
                 Ok(Checker::Program(problem.read_jury(source)?, *protocol))
             }
+            (CheckerKind::Programs(..), _) => Err(refusal("more than one checker")),
             (CheckerKind::BuiltIn(comparison), _) => Self::comparing(*comparison),
         }
     }

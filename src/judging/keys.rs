@@ -117,9 +117,13 @@ fn of_jury(judge: &Judge, problem: &Problem) -> Result<Digest> {
         Ok::<_, Error>((key, attached(judge, &source.resources)?))
     };
     let checker = match &problem.checker {
-        CheckerKind::BuiltIn(comparison) => (None, format!("{comparison:?}")),
+        CheckerKind::BuiltIn(comparison) => (Vec::new(), format!("{comparison:?}")),
         CheckerKind::Program(source, protocol) => {
-            (Some(program("checker", source)?), format!("{protocol:?}"))
+            (vec![program("checker", source)?], format!("{protocol:?}"))
+        }
+        CheckerKind::Programs(sources, protocol) => {
+            let programs = sources.iter().map(|source| program("checker", source));
+            (programs.collect::<Result<_>>()?, format!("{protocol:?}"))
         }
     };
     let partner = match &problem.task.kind {

@@ -83,6 +83,8 @@ pub struct Prepared {
     pub grader: Option<grader::Grader>,
     /// The folder to save the transcripts of dialogues in.
     pub transcripts: Option<PathBuf>,
+    /// The reports of accepted solutions that have just been run to derive the time limit.
+    pub timed: Arc<[Report]>,
 }
 
 impl Judge {
@@ -151,6 +153,7 @@ impl Judge {
             checker,
             referee,
             transcripts: None,
+            timed: Arc::default(),
         };
         self.derive_time_limit(&mut prepared)?;
         Ok(prepared)
@@ -163,6 +166,10 @@ impl Judge {
             CheckerKind::BuiltIn(comparison) => Checker::BuiltIn(*comparison),
             CheckerKind::Program(source, protocol) => {
                 Checker::Program(self.referee(problem, "checker", source, *protocol)?)
+            }
+            CheckerKind::Programs(sources, protocol) => {
+                let build = |source| self.referee(problem, "checker", source, *protocol);
+                Checker::Programs(sources.iter().map(build).collect::<Result<_>>()?)
             }
         })
     }

@@ -25,6 +25,7 @@ impl Judge {
             grader: None,
             data: Vec::new(),
             transcripts: None,
+            timed: Arc::default(),
             problem,
         })
     }

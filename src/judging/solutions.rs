@@ -53,14 +53,18 @@ impl Judge {
             all_tests,
             ..Submission::new(prepared, source.clone())
         };
-        let first: Vec<_> = read.iter().map(|it| submit(&it.1, all_tests)).collect();
-        let mut judged: Vec<Judged> = (read.into_iter().zip(self.judge_all(&first)?))
-            .map(|((solution, source), report)| Judged {
+        let timed = |source: &Source| prepared.timed.iter().find(|it| it.source == source.label);
+        let untimed = read.iter().filter(|it| timed(&it.1).is_none());
+        let first: Vec<_> = untimed.map(|it| submit(&it.1, all_tests)).collect();
+        let mut reports = self.judge_all(&first)?.into_iter();
+        let with_report = |(solution, source)| {
+            Some(Judged {
+                report: timed(&source).cloned().or_else(|| reports.next())?,
                 solution,
                 source,
-                report,
             })
-            .collect();
+        };
+        let mut judged: Vec<Judged> = read.into_iter().filter_map(with_report).collect();
         let is_open = |it: &&mut Judged| {
             let mut tests = it.report.tests.iter();
             it.lacks_its_verdict() && tests.any(|test| test.verdict == Verdict::Skipped)

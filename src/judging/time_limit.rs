@@ -9,7 +9,8 @@ use crate::build::Source;
 use crate::cache::Digest;
 use crate::error::Result;
 use crate::package::TimeRule;
-use crate::report::Report;
+use crate::report::{Report, TestReport};
+use crate::sandbox::Limits;
 use crate::units::show_time;
 use crate::verdict::Verdict;
 
@@ -41,7 +42,8 @@ impl Judge {
                 Some((source, tests.as_deref()))
             })
             .collect();
-        let (limit, why) = match self.slowest(prepared, &runs)? {
+        let (slowest, reports) = self.slowest(prepared, &runs)?;
+        let (limit, why) = match slowest {
             Some(Slowest { time, run, test }) => {
                 let (factor, label, shown) = (rule.multiplier, &runs[run].0.label, show_time(time));
                 let why = format!("{factor} times the {shown} of {label} on `{test}`, rounded up");
@@ -57,10 +59,13 @@ impl Judge {
             "{id} states no time limit, so it is {shown}: {why}; --time-limit sets another"
         ));
         set_limit(prepared, limit);
+        let still_true = reports.into_iter().filter_map(|it| under(limit, it));
+        prepared.timed = still_true.collect();
         Ok(())
     }
 
-    fn slowest(&self, prepared: &Prepared, runs: &[Run]) -> Result<Option<Slowest>> {
+    /// With the solutions' reports, if they had to be run.
+    fn slowest(&self, prepared: &Prepared, runs: &[Run]) -> Result<(Option<Slowest>, Vec<Report>)> {
         let submit = |(source, _): &Run| Submission {
             all_tests: true,
             ..Submission::new(prepared, source.clone())
@@ -83,7 +88,7 @@ impl Judge {
             .note::<Slowest>(key)
             .filter(|it| it.run < runs.len())
         {
-            return Ok(Some(known));
+            return Ok((Some(known), Vec::new()));
         }
         let reports = self.judge_all(&submissions)?;
         let slowest = (reports.iter().zip(runs).enumerate())
@@ -93,8 +98,20 @@ impl Judge {
         if let Some(slowest) = slowest.as_ref().filter(|_| is_sound) {
             self.cache.put_note(key, slowest)?;
         }
-        Ok(slowest)
+        Ok((slowest, reports))
     }
+}
+
+/// A timed solution's report as it is under `limit`, if every test is accepted well within that.
+fn under(limit: Duration, mut report: Report) -> Option<Report> {
+    for test in &mut report.tests {
+        test.time_limit_ms = (test.time_limit_ms * limit.div_duration_f64(PATIENCE)).round();
+    }
+    let is_safe = |test: &TestReport| {
+        test.cpu_ms < test.time_limit_ms * (1.0 - Limits::CLOSE)
+            && test.wall_ms < test.time_limit_ms * 2.0
+    };
+    (report.verdict == Verdict::Accepted && report.tests.iter().all(is_safe)).then_some(report)
 }
 
 /// A run that did not end says nothing of how long a solution needs.

@@ -13,6 +13,8 @@ pub struct Declared {
     pub is_validated: bool,
     /// How the time limit follows from the solutions, in a package that states none.
     pub time_rule: Option<TimeRule>,
+    /// A solution is as declared if it is so with this many times the time limit.
+    pub safety_margin: Option<f64>,
     /// The program that the scheme's custom graders call.
     pub grader: Option<JurySource>,
     /// What is wrong with, or beyond the judge in, the parts that only `judge verify` needs.

@@ -42,6 +42,8 @@ pub struct Problem {
 pub enum CheckerKind {
     BuiltIn(Comparison),
     Program(JurySource, Protocol),
+    /// Each must accept, and the last gives the score.
+    Programs(Vec<JurySource>, Protocol),
 }
 
 /// A jury program, or one of the jury's solutions.

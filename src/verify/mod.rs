@@ -97,7 +97,7 @@ fn prepare(judge: &Judge, problem: &Problem) -> Result<Prepared> {
 
 fn validators(bench: &Bench, maker: &Maker) -> Result<Vec<Finding>> {
     if bench.prepared.problem.jury.validators.is_empty() {
-        let message = "there is no validator, so no input is held to the constraints";
+        let message = "no validator was run, so no input is held to the constraints";
         return Ok(vec![
             Finding::warning("no-validator", message).help("add one to the package"),
         ]);
@@ -121,9 +121,11 @@ fn hold_solutions(bench: &Bench, all_tests: bool, held: &mut Vec<Held>) -> Resul
     findings.extend(timing::margins(judge, prepared, &judged)?);
     for judged in judged {
         let fault = solutions::fault(judge, prepared, &judged);
+        let fault = fault.map(|it| solutions::with_margin(judge, prepared, &judged, it));
+        let fault = fault.transpose()?;
         held.push(Held {
             expected: solutions::expectation(&judged.solution),
-            as_expected: fault.is_none(),
+            as_expected: fault.as_ref().is_none_or(|it| it.level != Level::Error),
             report: judged.report,
         });
         findings.extend(fault);

@@ -1,7 +1,8 @@
 //! Holds each listed solution to what it must and may get.
 
 use super::claims;
-use crate::finding::{Finding, tests_named};
+use crate::error::Result;
+use crate::finding::{Finding, Level, tests_named};
 use crate::judging::{Judge, Judged, Prepared, Unrun};
 use crate::package::Solution;
 use crate::score::Score;
@@ -100,6 +101,32 @@ pub fn fault(judge: &Judge, prepared: &Prepared, judged: &Judged) -> Option<Find
         )),
         _ => None,
     }
+}
+
+/// `found`, made a warning if the package allows more time and the solution is as declared with it.
+pub fn with_margin(
+    judge: &Judge,
+    prepared: &Prepared,
+    judged: &Judged,
+    mut found: Finding,
+) -> Result<Finding> {
+    let was_late = (judged.report.tests.iter()).any(|test| test.verdict == Verdict::TimeLimit);
+    let Some(margin) = (prepared.problem.jury.declared.safety_margin).filter(|_| was_late) else {
+        return Ok(found);
+    };
+    let mut patient = prepared.clone();
+    for test in &mut patient.problem.tests {
+        test.limits.time = test.limits.time.mul_f64(margin);
+    }
+    let (again, _) = judge.judge_solutions(&patient, vec![judged.solution.clone()], false)?;
+    if again.iter().any(|it| fault(judge, &patient, it).is_some()) {
+        return Ok(found);
+    }
+    found.level = Level::Warning;
+    found.message += &format!(
+        "\nit is as declared with {margin} times the limit, which `time_safety_margin` allows"
+    );
+    Ok(found)
 }
 
 /// What there is to say of the solutions as a whole.

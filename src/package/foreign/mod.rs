@@ -174,6 +174,11 @@ impl Jury {
             }
             _ => None,
         });
+        // A flood may stand in for too slow a run, but it is that which is timed.
+        let must = must.map(|must| match must[..] {
+            [TimeLimit, OutputLimit] => vec![TimeLimit],
+            _ => must,
+        });
         let may_not_build = claims.is_empty()
             || of_all()
                 .any(|demand| matches!(demand, Demand::Overall(v) if v.contains(&CompileError)));

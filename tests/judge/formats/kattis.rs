@@ -196,7 +196,7 @@ fn verify_holds_solutions_to_their_folders_and_run_needs_no_validator() {
     desk.write("p/submissions/wrong_answer/first.c", wrong_on(1));
     desk.write("p/input_validators/v.ctd", "INT(1, 9)");
     desk.judge("verify p")
-        .expect(0, &["sum.hs is not run", "v.ctd is not run"]);
+        .expect(0, &["sum.hs is not run", "v.ctd is not run: Checktestdata"]);
     desk.write("p/submissions/wrong_answer/second.c", wrong_on(2));
     desk.write("p/submissions/partially_accepted/all.c", SUM);
     desk.write("p/input_validators/v.c", "int main(void) { return 43; }");
@@ -253,4 +253,57 @@ fn what_is_not_supported_is_refused_by_name() {
         desk.write("p/problem.yaml", about);
         desk.judge("run p sum.c").expect(2, &[words]);
     }
+}
+
+#[test]
+fn every_legacy_output_validator_must_accept() {
+    let desk = subtasks();
+    desk.write("p/problem.yaml", "type: scoring\nvalidation: custom\n");
+    for (name, refused) in [("a", 12), ("b/main", 14)] {
+        let check = format!("import sys\nsys.exit(43 if input() == '{refused}' else 42)\n");
+        desk.write(&format!("p/output_validators/{name}.py"), check);
+    }
+    desk.write("p/data/secret/g2/b.in", "5 10\n");
+    desk.write("p/data/sample/s.in", "5 10\n");
+    assert_eq!(scores(&desk, "p sum.c bad1.c bad3.c"), "100 0 30");
+    desk.edit("p/problem.yaml", "custom", "custom interactive");
+    desk.judge("run p sum.c")
+        .expect(2, &["more than one output validator", "not supported"]);
+}
+
+#[test]
+fn verify_allows_a_legacy_solution_the_safety_margin_and_takes_a_flood_for_too_slow() {
+    let desk = desk();
+    case(&desk, 1, "secret/1");
+    let slow = "#include <stdio.h>\n#include <time.h>\n\
+                int main(void) { while (clock() < CLOCKS_PER_SEC / 4); puts(\"11\"); }";
+    let flood = "#include <stdio.h>\nint main(void) { static char b[1 << 21]; fwrite(b, 1, sizeof b, stdout); }";
+    desk.write(
+        "p/problem.yaml",
+        "limits: {output: 1, time_safety_margin: 9}\n",
+    )
+    .write("p/.timelimit", "0.1\n")
+    .write("p/submissions/accepted/slow.c", slow)
+    .write("p/submissions/time_limit_exceeded/flood.c", flood);
+    desk.judge("verify p").expect(
+        0,
+        &["slow.c gets TLE", "as declared with 9 times the limit"],
+    );
+    desk.edit("p/problem.yaml", "9", "1.5");
+    desk.judge("verify p").expect(1, &["slow.c gets TLE"]);
+}
+
+#[test]
+fn verify_shows_timed_solutions_under_the_derived_limit() {
+    let desk = desk();
+    case(&desk, 1, "secret/1");
+    let about = "problem_format_version: 2025-09\nlimits: {time_resolution: 7}\n";
+    desk.write("p/problem.yaml", about)
+        .write("p/submissions/accepted/one.c", wrong_on(1))
+        .write("p/submissions/accepted/sum.c", SUM)
+        .write("p/submissions/wrong_answer/one.c", wrong_on(1));
+    let held = desk.judge("verify p --json").json()["solutions"].clone();
+    assert_eq!(column(&held, "verdict"), "WA AC WA");
+    assert_eq!(column(&held, "as_expected"), "false true true");
+    assert_eq!(held[1]["tests"][0]["time_limit_ms"], 7000.0);
 }

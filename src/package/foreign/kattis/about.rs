@@ -43,6 +43,7 @@ pub struct About {
     pub constants: Vec<(String, String)>,
     pub limits: Limits,
     pub settings: Settings,
+    pub safety_margin: Option<f64>,
     /// With no stated time limit: the multiplier and the step by which it is derived.
     derivation: Option<(f64, Duration)>,
 }
@@ -61,6 +62,7 @@ impl About {
         let multiplier = limits.get("time_multipliers").get("ac_to_time_limit");
         let multiplier = multiplier.or(limits.get("time_multiplier")).factor()?;
         let step = limits.get("time_resolution").time("s")?;
+        let margin = limits.get("time_safety_margin").factor()?;
         let passes = |text: &str| {
             text.parse()
                 .ok()
@@ -97,6 +99,7 @@ impl About {
                 output: limits.get("output").size("MiB")?.unwrap_or(Bytes::mib(8)),
             },
             settings: settings(package, &limits)?,
+            safety_margin: is_legacy.then(|| margin.unwrap_or(2.0)),
             derivation: time.is_none().then_some((
                 multiplier.unwrap_or(if is_legacy { 5.0 } else { 2.0 }),
                 step.unwrap_or(Duration::from_secs(1)),

@@ -9,11 +9,15 @@ mod validators;
 
 use std::sync::Arc;
 
+use super::package::Entry;
 use super::{Package, unsupported};
 use crate::check::{Comparison, Protocol, ScoreFiles};
 use crate::error::{Error, Result};
 use crate::package::{CheckerKind, Included, Interactor, Jury, JurySource, Kind, Problem, Task};
 use about::About;
+
+/// The legacy version's folder, which holds programs. The later one is itself the program.
+const OLD: &str = "output_validators";
 
 pub fn is_one(package: &Package) -> bool {
     [about::MANIFEST, about::DOMJUDGE, "data/secret"]
@@ -23,15 +27,21 @@ pub fn is_one(package: &Package) -> bool {
 
 pub fn load(package: &Package) -> Result<Problem> {
     let about = About::read(package)?;
-    let validator = output_validator(package, &about)?;
+    let mut checkers = output_validators(package, &about)?;
     let data = data::read(package, &about)?;
-    let graded = grading::grade(package, &about, &data, validator.is_some())?;
+    let graded = grading::grade(package, &about, &data, !checkers.is_empty())?;
     let mut jury = Jury::foreign();
     let timed = submissions::load(package, &about, &graded, &mut jury)?;
     jury.declared.time_rule = about.time_rule(timed);
+    jury.declared.safety_margin = about.safety_margin;
     validators::load(package, &about, &graded, &mut jury);
     if graded.has_custom_grader {
-        jury.declared.grader = Some(only_program(package, "graders", "grader")?);
+        let mut graders = programs(package, "graders", "grader")?;
+        if graders.len() > 1 {
+            let folder = package.path("graders");
+            return Err(unsupported("more than one grader").within(folder.display()));
+        }
+        jury.declared.grader = graders.pop();
     }
     let protocol = Protocol::Kattis(match (about.is_legacy, about.validator_scores) {
         (_, false) => ScoreFiles::Ignored,
@@ -48,16 +58,21 @@ pub fn load(package: &Package) -> Result<Problem> {
     let last = graded.tests.last().and_then(|t| t.extras.terms.comparison);
     let comparison = last.unwrap_or(Comparison::Kattis(Default::default()));
     let mut problem = package.problem(graded.tests, graded.scheme, comparison);
-    match validator {
-        Some(source) if about.is_interactive => {
+    match checkers.len() {
+        0 => {}
+        1 if about.is_interactive => {
             task.kind = Kind::Interactive(Interactor {
-                source,
+                source: checkers.remove(0),
                 protocol,
                 then_checker: false,
             });
         }
-        Some(source) => problem.checker = CheckerKind::Program(source, protocol),
-        None => {}
+        1 => problem.checker = CheckerKind::Program(checkers.remove(0), protocol),
+        _ if about.is_interactive || about.passes.is_some() => {
+            let what = "more than one output validator in an interactive or multi-pass problem";
+            return Err(unsupported(what).within(package.path(OLD).display()));
+        }
+        _ => problem.checker = CheckerKind::Programs(checkers, protocol),
     }
     Ok(Problem {
         title: about.title.unwrap_or(problem.title),
@@ -71,8 +86,7 @@ pub fn load(package: &Package) -> Result<Problem> {
     })
 }
 
-fn output_validator(package: &Package, about: &About) -> Result<Option<JurySource>> {
-    const OLD: &str = "output_validators";
+fn output_validators(package: &Package, about: &About) -> Result<Vec<JurySource>> {
     let (folder, has_old) = (package.path("output_validator"), package.has(OLD));
     let entries = package.entries(&folder)?;
     let is_needed = about.is_custom || about.is_interactive || about.passes.is_some();
@@ -85,7 +99,7 @@ fn output_validator(package: &Package, about: &About) -> Result<Option<JurySourc
                     file.display()
                 ));
             }
-            Ok(None)
+            Ok(Vec::new())
         }
         [] if is_needed || has_old && !package.entries(&package.path(OLD))?.is_empty() => {
             let name = if has_old || about.is_legacy {
@@ -93,39 +107,43 @@ fn output_validator(package: &Package, about: &About) -> Result<Option<JurySourc
             } else {
                 "output_validator"
             };
-            only_program(package, name, "output validator").map(Some)
+            programs(package, name, "output validator")
         }
-        [] => Ok(None),
-        [only] if only.is_folder => package.program(only.path.clone()).map(Some),
-        _ => package.program(folder).map(Some),
+        [] => Ok(Vec::new()),
+        [only] if only.is_folder => Ok(vec![package.program(only.path.clone())?]),
+        _ => Ok(vec![package.program(folder)?]),
     }
 }
 
-/// The one program in the folder `name`. A header or a note beside it does not count.
-fn only_program(package: &Package, name: &str, role: &str) -> Result<JurySource> {
+/// The programs in the folder `name`, which must hold one. A header or a note does not count.
+fn programs(package: &Package, name: &str, role: &str) -> Result<Vec<JurySource>> {
     let folder = package.path(name);
     let mut entries = package.entries(&folder)?;
     if entries
         .iter()
         .any(|entry| ["build", "run"].contains(&&*entry.name))
     {
-        return package.program(folder);
+        return Ok(vec![package.program(folder)?]);
     }
-    entries.retain(|entry| !["h", "hpp", "md", "txt"].contains(&&*entry.extension()));
+    entries.retain(may_be_program);
     if entries
         .iter()
         .any(|entry| entry.is_folder || package.is_source(&entry.path))
     {
         entries.retain(|entry| entry.is_folder || !entry.extension().is_empty());
     }
-    match &entries[..] {
-        [only] => package.program(only.path.clone()),
-        [] => Err(
+    if entries.is_empty() {
+        return Err(
             Error::usage(format!("{} holds no {role}", folder.display()))
                 .help("put it there; the package's settings ask for one"),
-        ),
-        _ => Err(unsupported(&format!("more than one {role}")).within(folder.display())),
+        );
     }
+    let paths = entries.into_iter().map(|entry| entry.path);
+    paths.map(|path| package.program(path)).collect()
+}
+
+fn may_be_program(entry: &Entry) -> bool {
+    !["h", "hpp", "md", "txt"].contains(&&*entry.extension())
 }
 
 fn included(package: &Package) -> Result<Vec<Included>> {

@@ -224,19 +224,12 @@ impl Reader<'_> {
         let mut is_timed = permitted
             .as_ref()
             .is_some_and(|verdicts| !verdicts.contains(&TimeLimit));
-        permitted
-            .map(Demand::Permitted)
-            .into_iter()
-            .for_each(&mut say);
-        self.verdicts_in(&get("required"))?
-            .map(Demand::Required)
-            .into_iter()
-            .for_each(&mut say);
-        get("message")
-            .text()?
-            .map(Demand::Message)
-            .into_iter()
-            .for_each(&mut say);
+        let demands = [
+            permitted.map(Demand::Permitted),
+            self.verdicts_in(&get("required"))?.map(Demand::Required),
+            get("message").text()?.map(Demand::Message),
+        ];
+        demands.into_iter().flatten().for_each(&mut say);
         if let Some((least, most)) = range(&get("score"))? {
             for group in self.groups_in(scope) {
                 say(Demand::Points(group, least.clone(), most.clone()));
@@ -275,12 +268,13 @@ impl Reader<'_> {
         Ok(codes.is_there().then_some(verdicts))
     }
 
-    /// The format has no verdict for the memory limit or the output limit.
+    /// The format has no verdict for the memory limit or the output limit. A run that is stopped
+    /// here for its output goes on there, and may end in any way.
     fn verdicts(&self, code: &str) -> Option<Vec<Verdict>> {
         match code {
             "AC" => Some(self.accepted()),
             "WA" => Some(vec![WrongAnswer, OutputLimit]),
-            "TLE" => Some(vec![TimeLimit]),
+            "TLE" => Some(vec![TimeLimit, OutputLimit]),
             "RTE" => Some(vec![RuntimeError, MemoryLimit, OutputLimit]),
             _ => None,
         }
@@ -331,7 +325,7 @@ fn expected_results(text: &str) -> Option<Vec<Verdict>> {
     let verdicts = words.flat_map(|word| match word.as_str() {
         "CORRECT" | "ACCEPTED" => vec![Accepted],
         "WRONG-ANSWER" | "NO-OUTPUT" => vec![WrongAnswer],
-        "TIMELIMIT" | "TIME-LIMIT-EXCEEDED" => vec![TimeLimit],
+        "TIMELIMIT" | "TIME-LIMIT-EXCEEDED" => vec![TimeLimit, OutputLimit],
         "RUN-ERROR" | "RUN-TIME-ERROR" => vec![RuntimeError, MemoryLimit],
         "COMPILER-ERROR" => vec![CompileError],
         "OUTPUT-LIMIT" => vec![OutputLimit],

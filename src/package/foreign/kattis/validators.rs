@@ -18,11 +18,12 @@ pub fn load(package: &Package, about: &About, graded: &Graded, jury: &mut Jury) 
     let mut is_complete = true;
     for folder in ["input_validators", "input_format_validators"] {
         let entries = jury.note(package.entries(&package.path(folder)));
-        for entry in entries.unwrap_or_default() {
-            if ["h", "hpp", "md", "txt"].contains(&&*entry.extension()) {
-                continue;
-            }
-            let validator = jury.note(validator(package, &entry, graded, &invalid));
+        for entry in entries
+            .iter()
+            .flatten()
+            .filter(|e| super::may_be_program(e))
+        {
+            let validator = jury.note(validator(package, entry, graded, &invalid));
             is_complete &= validator.is_some();
             jury.validators.extend(validator);
         }
@@ -49,10 +50,13 @@ fn validator(
     let has_shebang = || (package.text(&entry.path)).is_ok_and(|text| text.starts_with("#!"));
     let is_script = entry.is_folder || entry.extension().is_empty() || has_shebang();
     if !is_script && !package.is_source(&entry.path) {
-        let path = entry.path.display();
-        return Err(Error::usage(format!(
-            "{path} is not run: it is in no language of the table"
-        )));
+        let why = match entry.extension().as_str() {
+            "ctd" => "Checktestdata scripts are not supported",
+            "viva" => "VIVA scripts are not supported",
+            _ => "it is in no language of the table",
+        };
+        let message = format!("{} is not run: {why}", entry.path.display());
+        return Err(Error::usage(message));
     }
     let mut calls = Vec::new();
     for (case, test) in &graded.cases {
