@@ -81,17 +81,31 @@ fn a_full_package_needs_none_of_its_programs_and_without_points_is_pass_fail() {
         .expect(2, &["problem.xml:3", "run-twice", "not supported"]);
 }
 
+fn give_twenty_points(desk: &Desk) {
+    let checker = "#include <stdio.h>\n#define quitp(x) fputs(\"points \" #x, stderr), 7\n\
+                   int main(void) { return quitp(20); }";
+    let source = "type=\"testlib\"><source path=\"files/check.c\" type=\"c.gcc\"/>";
+    let stock = "name=\"std::ncmp.cpp\" type=\"testlib\">";
+    desk.write("p/files/check.c", checker)
+        .edit("p/problem.xml", stock, source);
+}
+
+#[test]
+fn a_checkers_points_count_where_tests_have_none_and_a_sample_blocks_nothing() {
+    let desk = standard();
+    give_twenty_points(&desk);
+    desk.edit("p/problem.xml", "\"40\"", "\"0\"");
+    assert_eq!(scores(&desk, "p sum.c"), "40");
+    desk.edit("p/problem.xml", "\"25\"", "\"0\"")
+        .edit("p/problem.xml", "\"35\"", "\"0\"");
+    desk.judge("run p sum.c")
+        .expect(1, &["PC 60/100", "so they share 100"]);
+}
+
 #[test]
 fn a_checkers_points_are_absolute_or_a_percentage() {
     let desk = standard();
-    let checker = "#include <stdio.h>\nint main(void) { fputs(\"points 20\", stderr); return 7; }";
-    desk.write("p/files/check.c", checker);
-    let source = "type=\"testlib\"><source path=\"files/check.c\" type=\"c.gcc\"/>";
-    desk.edit(
-        "p/problem.xml",
-        "name=\"std::ncmp.cpp\" type=\"testlib\">",
-        source,
-    );
+    give_twenty_points(&desk);
     desk.edit("p/problem.xml", "<dependency group=\"a\"/>", "");
     assert_eq!(scores(&desk, "p sum.c"), "60");
     desk.edit(

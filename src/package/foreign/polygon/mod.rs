@@ -44,8 +44,16 @@ pub fn load(package: &Package) -> Result<Problem> {
         }),
     };
     let (task, checker) = (loader.task()?, loader.checker()?);
-    let mut testset = Testset::load(&loader, judging, &task)?;
-    if loader.asks_for_the_group(&checker, &task)? {
+    let code = match &checker {
+        CheckerKind::Program(source, _) => package.text(&source.path)?,
+        _ => String::new(),
+    };
+    let gives_points =
+        loader.protocol == Protocol::Testlib(Scale::Absolute) && code.contains("quitp");
+    let mut testset = Testset::load(&loader, judging, &task, gives_points)?;
+    // Older versions of testlib take `--group` for a file's name, so only those who ask are told.
+    let asks = code.contains("checker.group(") || code.contains("checker.testset(");
+    if asks && matches!(task.kind, Kind::Batch) {
         for (test, arguments) in testset.tests.iter_mut().zip(&testset.arguments) {
             test.extras.terms.arguments.clone_from(arguments);
         }
@@ -121,15 +129,6 @@ impl Loader<'_> {
                 self.protocol,
             )),
         }
-    }
-
-    /// Older versions of testlib take `--group` for a file's name, so only those who ask are told.
-    fn asks_for_the_group(&self, checker: &CheckerKind, task: &Task) -> Result<bool> {
-        let (CheckerKind::Program(source, _), Kind::Batch) = (checker, &task.kind) else {
-            return Ok(false);
-        };
-        let text = self.package.text(&source.path)?;
-        Ok(text.contains("checker.group(") || text.contains("checker.testset("))
     }
 
     /// The program whose `source` is in `element`, with the resources for an `asset` of its kind.

@@ -24,7 +24,13 @@ pub struct Testset {
 }
 
 impl Testset {
-    pub fn load(loader: &Loader, judging: Element, task: &Task) -> Result<Self> {
+    /// `gives_points` says whether the checker may give a test points that are not a share of its own.
+    pub fn load(
+        loader: &Loader,
+        judging: Element,
+        task: &Task,
+        gives_points: bool,
+    ) -> Result<Self> {
         let all = judging.all("testset");
         let main = all.iter().find(|set| set.get("name") == Some("tests"));
         let set = main.copied().map_or_else(|| judging.child("testset"), Ok)?;
@@ -69,8 +75,9 @@ impl Testset {
             let words = ["--testset", &name].into_iter().chain(group);
             words.map(str::to_owned).collect()
         });
+        let scored = scored(loader, set, &mut tests, gives_points)?;
         Ok(Testset {
-            scheme: scheme(set, &elements, &mut tests)?,
+            scheme: Scheme::new(scored).map_err(|error| error.within(set.place()))?,
             arguments: arguments.collect(),
             name,
             tests,
@@ -133,8 +140,29 @@ fn points_of(element: Element) -> Result<Option<Score>> {
     element.get("points").map(parse).transpose()
 }
 
-/// The groups. Each test is told its worth, which a checker's points are out of.
-fn scheme(set: Element, elements: &[Element], tests: &mut [Test]) -> Result<Scheme> {
+/// The groups as they are scored, even if no test has points.
+fn scored(
+    loader: &Loader,
+    set: Element,
+    tests: &mut [Test],
+    gives_points: bool,
+) -> Result<Vec<Group>> {
+    let elements = set.all("tests/test");
+    let mut groups = groups_of(set, &elements)?;
+    if groups.iter().all(|group| group.points.is_zero()) {
+        if !gives_points || elements.iter().all(|test| test.get("points").is_none()) {
+            let all = 0..tests.len();
+            return Ok(vec![Group::implicit(Score::whole(100), Scoring::All, all)]);
+        }
+        let what = "its checker gives points and its tests are worth none, so they share 100";
+        loader.package.warn(format!("{}: {what}", set.place()));
+        groups = vec![shared_evenly(tests)];
+    }
+    tell_worths(&groups, tests);
+    Ok(groups)
+}
+
+fn groups_of(set: Element, elements: &[Element]) -> Result<Vec<Group>> {
     let stated = set.all("groups/group");
     let mut members: IndexMap<&str, Vec<(usize, Score)>> = IndexMap::new();
     for (index, element) in elements.iter().enumerate() {
@@ -159,24 +187,34 @@ fn scheme(set: Element, elements: &[Element], tests: &mut [Test]) -> Result<Sche
                 }
             }
         }
-        for (test, own) in &group.tests {
-            let worth = if group.scoring == Scoring::Each {
-                own
-            } else {
-                &group.points
-            };
-            tests[*test].extras.terms.worth = Some(worth.clone()).filter(|w| !w.is_zero());
-        }
         groups.push(group);
     }
-    if groups.iter().all(|group| group.points.is_zero()) {
-        groups = vec![Group::implicit(
-            Score::whole(100),
-            Scoring::All,
-            0..tests.len(),
-        )];
+    Ok(groups)
+}
+
+/// 100 points among the tests that are no samples, or among all if they all are.
+fn shared_evenly(tests: &[Test]) -> Group {
+    let are_all_samples = tests.iter().all(|test| test.sample);
+    let counts = |test: &Test| !test.sample || are_all_samples;
+    let each = &Score::whole(100) / &Score::whole(tests.iter().filter(|it| counts(it)).count());
+    let worths = tests.iter().map(|test| match counts(test) {
+        true => each.clone(),
+        false => Score::zero(),
+    });
+    Group::summed(UNGROUPED, worths.enumerate())
+}
+
+/// Tells each test what a checker's points are out of.
+fn tell_worths(groups: &[Group], tests: &mut [Test]) {
+    for group in groups {
+        for (test, own) in &group.tests {
+            let worth = match group.scoring {
+                Scoring::Each => own,
+                _ => &group.points,
+            };
+            tests[*test].extras.terms.worth = Some(worth.clone());
+        }
     }
-    Scheme::new(groups).map_err(|error| error.within(set.place()))
 }
 
 /// Changes `group`, which is the sum of its tests, as its element says.
