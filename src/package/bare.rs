@@ -7,12 +7,38 @@ use crate::check::Comparison;
 use crate::error::{Error, Result};
 use crate::score::{Group, Scheme, Score, Scoring};
 
+/// What other judges keep beside such tests, for their limits and subtasks.
+const UNREAD: [(&str, &str); 3] = [
+    ("problem.conf", "UOJ"),
+    ("data.yml", "SYZOJ"),
+    ("init.yml", "DMOJ"),
+];
+
+/// The names that setters give to a checker or an interactor.
+const JURY: [&str; 6] = ["chk", "check", "checker", "spj", "spj_cpp", "interactor"];
+
 pub fn load(package: &Package) -> Result<Problem> {
+    warn_of_unused(package)?;
     // A bare folder means the same wherever it is judged from, so a set's defaults do not apply.
     let test = |pair: Pair| test(pair.name, pair.input, pair.answer, usual_limits());
     let tests: Vec<_> = pairs(package)?.into_iter().map(test).collect();
     let all = Group::implicit(Score::whole(100), Scoring::Each, 0..tests.len());
     Ok(package.problem(tests, Scheme::new(vec![all])?, Comparison::Tokens))
+}
+
+/// Tells of files which show that the tests were meant to be judged in another way.
+fn warn_of_unused(package: &Package) -> Result<()> {
+    for entry in package.entries(&package.path(""))? {
+        let path = entry.path.display();
+        if let Some((_, judge)) = UNREAD.iter().find(|it| it.0 == entry.name) {
+            let what = "is not supported, so its limits, subtasks and checker do not apply";
+            package.warn(format!("{path}: {judge}'s format {what}"));
+        } else if JURY.contains(&&*entry.stem().to_lowercase()) && package.is_source(&entry.path) {
+            let what = "is used only if --checker or --interactor names it";
+            package.warn(format!("{path} {what}"));
+        }
+    }
+    Ok(())
 }
 
 /// The tests in the package's own folder. There is at least one, and all or none have answers.

@@ -36,6 +36,10 @@ fn cms_subtasks_come_from_gen_unless_the_task_states_them() {
     let stated = "n_input: 3\nscore_type: GroupMul\nscore_type_parameters: [[40, '00[01]'], [60, '002']]\ntimeout";
     desk.edit("p/task.yaml", "timeout", stated);
     assert_eq!(scores(&desk, "p sum.c"), "40");
+    desk.edit("p/task.yaml", "n_input: 3", "# n_input");
+    desk.judge("run p sum.c")
+        .expect(1, &["PC 50/100", "`score_type_parameters` is not used"]);
+    desk.edit("p/task.yaml", "# n_input", "n_input: 3");
     desk.edit("p/task.yaml", "GroupMul", "GroupThreshold");
     desk.judge("run p sum.c")
         .expect(2, &["`GroupThreshold` is not supported"]);
@@ -225,4 +229,14 @@ fn a_lemon_contest_is_graded_whole_and_a_task_of_it_is_named_by_a_path() {
     desk.write("day/day.cdf", b"\x20\x11\x11\x27\0\0\0\x08\x01\x02");
     desk.judge("run day sum.c")
         .expect(2, &["binary", "LemonLime"]);
+}
+
+#[test]
+fn a_bare_folder_tells_of_a_checker_or_a_configuration_that_is_not_used() {
+    let desk = desk();
+    desk.sum_tests("p", 1)
+        .write("p/problem.conf", "n_tests 1\n")
+        .write("p/chk.cpp", "");
+    let warnings = ["UOJ's format is not supported", "chk.cpp is used only if"];
+    desk.judge("run p sum.c").expect(0, &warnings);
 }

@@ -46,7 +46,17 @@ impl Plan {
             None => Gen::default(),
         };
         let stated = config.get("n_input").whole()?;
-        let is_overridden = stated.is_some() && config.get("score_type_parameters").is_there();
+        let (kind, parameters) = (
+            config.get("score_type"),
+            config.get("score_type_parameters"),
+        );
+        let is_overridden = parameters.is_there() && (stated.is_some() || listed.tests.is_empty());
+        if parameters.is_there() && !(is_overridden && kind.is_there()) {
+            let place = parameters.place();
+            package.warn(format!(
+                "{place} is not used without both `score_type` and `n_input`"
+            ));
+        }
         let count = match stated {
             Some(count) if is_overridden || listed.tests.is_empty() => count,
             Some(count) if count != listed.tests.len() => {
@@ -65,7 +75,6 @@ impl Plan {
         }
         listed.tests.resize(count, Origin::Unknown);
         listed.subtask_of.resize(count, 0);
-        let kind = config.get("score_type");
         let groups = if is_overridden && kind.is_there() {
             stated_groups(config, count)?
         } else if listed.subtasks.is_empty() {
