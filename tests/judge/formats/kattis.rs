@@ -307,3 +307,14 @@ fn verify_shows_timed_solutions_under_the_derived_limit() {
     assert_eq!(column(&held, "as_expected"), "false true true");
     assert_eq!(held[1]["tests"][0]["time_limit_ms"], 7000.0);
 }
+
+#[test]
+fn a_link_that_was_checked_out_as_text_is_followed_inside_the_package() {
+    let desk = subtasks();
+    desk.write("p/data/secret/g2/d.in", "../../sample/s.in")
+        .write("p/data/secret/g2/d.ans", "../../sample/s.ans");
+    assert_eq!(scores(&desk, "p sum.c bad4.c"), "100 30");
+    desk.write("outside.in", "4 10\n")
+        .write("p/data/secret/g2/d.in", "../../../../outside.in");
+    desk.judge("run p sum.c").expect(2, &["leads out of"]);
+}

@@ -224,7 +224,9 @@ impl<'a> Reader<'a> {
             return Err(too_many_tests());
         }
         let inside = |entry: &Entry| {
-            files::require_inside(&entry.path, &self.package.folder).map(|()| entry.path.clone())
+            files::require_inside(&entry.path, &self.package.folder)?;
+            let path = linked_by_text(&entry.path).unwrap_or_else(|| entry.path.clone());
+            files::require_inside(&path, &self.package.folder).map(|()| path)
         };
         let later = |extension| beside(extension).filter(|_| !self.about.is_legacy);
         let files = later("files").map(|entry| self.package.attachments(&entry.path));
@@ -274,4 +276,13 @@ impl<'a> Reader<'a> {
         let above = above.cloned();
         Ok(Rc::new(Config { file, above }))
     }
+}
+
+/// Git on Windows checks out a link as a file that holds the target's path, with no line end.
+fn linked_by_text(path: &Path) -> Option<PathBuf> {
+    let is_short = path.metadata().ok()?.len() < 256;
+    let text = is_short.then(|| std::fs::read_to_string(path).ok())??;
+    let target = path.with_file_name(&text);
+    (text.starts_with("../") && target.extension() == path.extension() && target.is_file())
+        .then_some(target)
 }
