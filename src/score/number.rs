@@ -39,6 +39,9 @@ impl Score {
 
     /// Reads `12`, `0.4`, `1e-3` or `100/9`, exactly.
     pub(crate) fn parse(text: &str) -> Option<Self> {
+        if let Ok(points) = text.parse() {
+            return Some(Self::whole(points));
+        }
         match text.split_once('/') {
             Some((above, below)) => Some(Score(
                 decimal(above)? / decimal(below).filter(|d| !d.is_zero())?,
