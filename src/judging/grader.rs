@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::jury::JuryProgram;
-use super::{Judge, Prepared};
+use super::{Judge, Prepared, Shelf};
 use crate::build::Program;
+use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::package::Problem;
 use crate::sandbox::{Limits, Sandbox, memory_file, read_start};
@@ -45,17 +46,27 @@ impl Judge {
 impl Prepared {
     /// What a submission with these marks, one for each test, earns.
     pub fn score(&self, marks: &[Mark]) -> Result<Scored> {
+        self.score_with(marks, None)
+    }
+
+    /// [`Prepared::score`], with the grader's answers kept on `shelf`.
+    pub(super) fn score_with(&self, marks: &[Mark], shelf: Option<&Shelf>) -> Result<Scored> {
         self.problem
             .scheme
             .grade(marks, &|arguments, results| match &self.grader {
-                Some(grader) => grader.grade(arguments, results),
+                Some(grader) => grader.grade(arguments, results, shelf),
                 None => Err(Error::judge("the package's grader is not built")),
             })
     }
 }
 
 impl Grader {
-    fn grade(&self, arguments: &[String], results: &[Grade]) -> Result<Grade> {
+    fn grade(
+        &self,
+        arguments: &[String],
+        results: &[Grade],
+        shelf: Option<&Shelf>,
+    ) -> Result<Grade> {
         let line = |result: &Grade| {
             let code = CODES.iter().find(|code| code.1 == result.verdict);
             format!(
@@ -64,7 +75,12 @@ impl Grader {
                 result.points.to_f64()
             )
         };
-        let input = memory_file(results.iter().map(line).collect::<String>().as_bytes())?;
+        let input: String = results.iter().map(line).collect();
+        let key = Digest::key("grade", &(self.program.key, arguments, &input));
+        if let Some(grade) = shelf.and_then(|shelf| parse(&shelf.said(key)?)) {
+            return Ok(grade);
+        }
+        let input = memory_file(input.as_bytes())?;
         let mut job = self.program.job(arguments, self.limits);
         job.stdin = Some(&input);
         let outcome = self.sandbox.run(&job)?;
@@ -73,10 +89,13 @@ impl Grader {
             return Err(failed(format!("failed: {}", outcome.cause_with_stderr())));
         }
         let said = read_start(&outcome.stdout, 1024)?;
-        parse(&String::from_utf8_lossy(&said)).ok_or_else(|| {
+        let said = String::from_utf8_lossy(&said);
+        let grade = parse(&said).ok_or_else(|| {
             let said = cut(&one_line(said.trim_ascii()), 100);
             failed(format!("printed `{said}`, not a verdict and a score"))
-        })
+        })?;
+        shelf.map_or(Ok(()), |shelf| shelf.keep_said(key, &said))?;
+        Ok(grade)
     }
 }
 

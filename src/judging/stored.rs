@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::attempt::Attempt;
@@ -136,7 +137,7 @@ impl Store {
 impl Shelf<'_> {
     /// The whole report that a worker on another machine made for the job `key`.
     pub fn report(&self, key: Digest) -> Option<Report> {
-        let report = serde_json::from_slice(&fs::read(self.place_of(key)).ok()?).ok()?;
+        let report = self.read(key)?;
         self.store.reused.fetch_add(tests_run(&report), Relaxed);
         Some(report)
     }
@@ -146,7 +147,24 @@ impl Shelf<'_> {
         if report.verdict == Verdict::JudgeError {
             return Ok(());
         }
-        let json = serde_json::to_vec(report).doing("write JSON")?;
+        self.keep(key, report)
+    }
+
+    /// What a package's grader said to the question `key`.
+    pub(super) fn said(&self, key: Digest) -> Option<String> {
+        self.read(key)
+    }
+
+    pub(super) fn keep_said(&self, key: Digest, said: &str) -> Result<()> {
+        self.keep(key, &said)
+    }
+
+    fn read<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
+        serde_json::from_slice(&fs::read(self.place_of(key)).ok()?).ok()
+    }
+
+    fn keep(&self, key: Digest, value: &impl Serialize) -> Result<()> {
+        let json = serde_json::to_vec(value).doing("write JSON")?;
         crate::disk::write(&self.place_of(key), json.as_slice())
     }
 

@@ -130,7 +130,7 @@ fn assemble(
         .enumerate()
         .map(|(test, attempt)| test_report(submission, test, attempt))
         .collect();
-    let (scored, failure) = match submission.prepared.score(&marks) {
+    let (scored, failure) = match submission.prepared.score_with(&marks, submission.shelf) {
         Ok(scored) => (scored, None),
         Err(error) => (problem.scheme.nothing(), Some(error.to_string())),
     };
