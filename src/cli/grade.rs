@@ -198,16 +198,15 @@ impl Grade {
         if !self.dry_run && class.contestants.iter().all(|c| c.work.is_empty()) {
             let message = format!("nothing in {} can be judged", hand_ins.display());
             return Err(Error::usage(message).help(format!(
-                "lay it out as <name>/{}.cpp; --dry-run says what is wrong with each file",
+                "lay it out as <name>/{}.cpp, or list other names under `aliases` in problem.toml; --dry-run says what is wrong with each file",
                 problems[0].id
             )));
         }
+        let mut warnings = class.warnings();
         if let Some(roster) = roster {
-            let warnings = roster.apply(&mut class.contestants)?;
-            warnings
-                .iter()
-                .for_each(|warning| judge.progress.warn(warning));
+            warnings.extend(roster.apply(&mut class.contestants)?);
         }
+        warnings.iter().for_each(|it| judge.progress.warn(it));
         Ok(class)
     }
 }

@@ -43,7 +43,7 @@ struct Person {
 }
 
 /// A name without case, accents, punctuation or the leading zeros that spreadsheets drop.
-fn loose(name: &str) -> String {
+pub fn loose(name: &str) -> String {
     let letters = name
         .nfkd()
         .filter(|&c| c.is_alphanumeric() && !is_combining_mark(c));
@@ -117,7 +117,7 @@ impl Roster {
             name = Some(width);
         }
         let name = name.or_else(|| column(LAST_NAMES));
-        let keys = column(IDS).into_iter().chain(name).chain(0..width + 2);
+        let keys = name.into_iter().chain(column(IDS)).chain(0..width + 2);
         Ok(Roster {
             path: path.display().to_string(),
             keys: keys.collect(),
@@ -170,8 +170,11 @@ impl Roster {
     fn best_column(&self, contestants: &[Contestant]) -> Result<(usize, Vec<Option<usize>>)> {
         let known = Known::new(contestants);
         let matched = |&key: &usize| (key, known.matches(self.people.iter().map(|p| p.cell(key))));
-        let best = (self.keys.iter().rev().map(matched))
-            .max_by_key(|(_, matches)| matches.iter().flatten().count());
+        let fit = |(key, matches): &(usize, Vec<Option<usize>>)| {
+            let named = matches.iter().flatten().count();
+            (named, named > 0 && self.repeated(*key).is_none())
+        };
+        let best = self.keys.iter().rev().map(matched).max_by_key(fit);
         let fail = |what: String, help| Err(Error::usage(what).within(&self.path).help(help));
         let Some((key, matches)) = best.filter(|(_, found)| found.iter().any(Option::is_some))
         else {
@@ -186,22 +189,23 @@ impl Roster {
                 ADVICE,
             );
         }
-        let mut lines = HashMap::new();
-        for person in self
-            .people
-            .iter()
-            .filter(|person| !person.cell(key).is_empty())
-        {
-            let (id, line) = (person.cell(key), person.line);
-            if let Some(earlier) = lines.insert(id, line) {
-                let what = format!("lines {earlier} and {line} are both for `{id}`");
-                return fail(
-                    what,
-                    "remove one, or add a column `id` that tells them apart",
-                );
-            }
+        match self.repeated(key) {
+            Some(what) => fail(
+                what,
+                "remove one, or add a column `id` that tells them apart",
+            ),
+            None => Ok((key, matches)),
         }
-        Ok((key, matches))
+    }
+
+    /// The first two rows that have the same in `column`, in words.
+    fn repeated(&self, column: usize) -> Option<String> {
+        let mut lines = HashMap::new();
+        self.people.iter().find_map(|person| {
+            let (id, line) = (person.cell(column), person.line);
+            let earlier = lines.insert(id, line).filter(|_| !id.is_empty())?;
+            Some(format!("lines {earlier} and {line} are both for `{id}`"))
+        })
     }
 }
 
@@ -215,7 +219,8 @@ impl Known {
         Known(Self::SPELLINGS.map(|spell| {
             let mut known = HashMap::new();
             for (index, contestant) in contestants.iter().enumerate() {
-                for name in [&contestant.name].into_iter().chain(&contestant.number) {
+                let number = contestant.number.as_ref().map(|it| it.as_listed());
+                for name in [&contestant.name].into_iter().chain(&number) {
                     let entry = known.entry(spell(name)).or_insert(Some(index));
                     *entry = entry.filter(|&earlier| earlier == index);
                 }

@@ -173,7 +173,8 @@ fn not_graded(id: &str) -> String {
 }
 
 fn unknown(name: &str, names: &Names) -> String {
-    match names.nearest(name) {
+    let only = names.problems.first().filter(|_| names.problems.len() == 1);
+    match names.nearest(name).or(only) {
         Some(near) => format!(
             "no problem is called `{name}`; if it is for {}, rename it",
             near.id

@@ -1,22 +1,12 @@
 //! Reads from a path whose file it is, and for which problem.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
 
-use regex_lite::Regex;
 use unicode_normalization::UnicodeNormalization;
 
+use super::download::{Download, Number, split_revision};
 use crate::error::{Error, Result};
 use crate::package::Problem;
-
-/// `Full Name_12_assignsubmission_file_`, as a folder or ahead of a file's name.
-static MOODLE: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"^(.+?)_(\d+)_assignsubmission_(?:file|onlinetext)_?(.*)$").expect("it is valid")
-});
-
-/// `lastfirst_[LATE_]user_attachment_file`.
-static CANVAS: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r"^(.+?)_(?i:late_)?(\d+)_\d+_(.+)$").expect("it is valid"));
 
 /// The names under which problems are handed in.
 pub struct Names<'a> {
@@ -43,8 +33,7 @@ pub enum Rule {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Owner {
     pub name: String,
-    /// The number that Moodle or Canvas gave.
-    pub number: Option<String>,
+    pub number: Option<Number>,
     /// The problem's folder that it lies in. With none, the person's folder comes first.
     pub under: Option<Target>,
 }
@@ -138,16 +127,13 @@ impl<'a> Names<'a> {
             return Place::default();
         };
         let is_loose = below.is_empty() && !is_folder;
-        let may_be_canvas = is_loose || without_zip(first) != first;
-        let canvas = || CANVAS.captures(first).filter(|_| may_be_canvas);
-        let download = MOODLE.captures(first).or_else(canvas);
-        let part = |index| Some(download.as_ref()?.get(index)?.as_str());
+        let download = Download::of(first, !is_loose);
         let plain = if is_loose {
             stem(first)
         } else {
             without_zip(first)
         };
-        let own = part(3).filter(|file| !file.is_empty()).into_iter();
+        let own = download.iter().map(|it| it.file).filter(|f| !f.is_empty());
         let own: Vec<&str> = own.chain(below.iter().map(String::as_str)).collect();
         let file = own.last().copied().unwrap_or(first).to_owned();
         if is_loose && download.is_none() && under.is_none() {
@@ -159,9 +145,10 @@ impl<'a> Names<'a> {
                 };
             }
         }
+        let name = download.as_ref().map_or(plain, |it| it.name);
         let owner = Owner {
-            name: part(1).unwrap_or(plain).trim().to_owned(),
-            number: part(2).map(str::to_owned),
+            name: name.trim().to_owned(),
+            number: download.map(|it| it.number),
             under,
         };
         let (tie, folder) = self.tie(&owner, &own, below.len());
@@ -172,6 +159,16 @@ impl<'a> Names<'a> {
             folder,
             file,
         }
+    }
+
+    /// [`Names::place`], where of the folders around a download only a problem's count.
+    pub fn place_in_download(&self, parts: &[String], is_folder: bool) -> Place {
+        let Some((at, _)) = Download::among(parts, is_folder) else {
+            return Place::default();
+        };
+        let is_problems = |part: &&String| self.of(without_zip(part)).is_some();
+        let counted = parts[..at].iter().filter(is_problems).chain(&parts[at..]);
+        self.place(&counted.cloned().collect::<Vec<_>>(), is_folder)
     }
 
     /// The problem whose folder `parts` begin with, and the rest of them.
@@ -235,9 +232,4 @@ impl<'a> Names<'a> {
         };
         self.of(name).map(|target| (target, 0)).or_else(again)
     }
-}
-
-fn split_revision(name: &str) -> Option<(&str, u32)> {
-    let (name, revision) = name.rsplit_once('-')?;
-    Some((name, revision.parse().ok()?))
 }

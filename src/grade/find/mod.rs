@@ -1,11 +1,13 @@
 //! Finds each contestant's work in a folder of hand-ins, and accounts for every other file.
 
 mod choose;
+mod download;
 mod gather;
 mod layout;
+mod people;
 mod walk;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -15,7 +17,9 @@ pub use layout::Names;
 
 use crate::build::Source;
 use crate::error::Result;
+use download::{Download, Number};
 use layout::{Owner, Place, Target};
+use people::Namesakes;
 use walk::Entry;
 
 /// All that was handed in.
@@ -30,8 +34,7 @@ pub struct Contestant {
     /// As the hand-ins spell it. No two are the same.
     pub name: String,
     pub real_name: Option<String>,
-    /// The number that Moodle or Canvas gave.
-    pub number: Option<String>,
+    pub number: Option<Number>,
     /// In the roster, but not among the hand-ins.
     pub absent: bool,
     /// By the index of the problem.
@@ -75,8 +78,13 @@ impl Class {
     /// Reads the folder or zip `top`, but for the canonical paths `skipped`.
     pub fn find(top: &Path, names: &Names, skipped: &[PathBuf]) -> Result<Self> {
         let listing = walk::list(top, names, skipped)?;
-        let found = placed(&listing.entries, names);
-        let namesakes = namesakes(&found);
+        let mut found = placed(&listing.entries, names);
+        if has_buried_downloads(&found) {
+            for Found { entry, place } in &mut found {
+                *place = names.place_in_download(&entry.parts, entry.is_folder);
+            }
+        }
+        let namesakes = Namesakes::among(&found);
         let mut by_name: BTreeMap<String, Vec<&Found>> = BTreeMap::new();
         let mut strays = Vec::new();
         let has_people_first = found.iter().any(|f| f.is_work() && !f.is_under_problem());
@@ -89,7 +97,7 @@ impl Class {
             };
             match found.place.owner.as_ref().filter(is_person) {
                 Some(owner) => by_name
-                    .entry(full_name(owner, &namesakes))
+                    .entry(namesakes.full_name(owner))
                     .or_default()
                     .push(found),
                 None => strays.extend(choose::stray(found, names)),
@@ -111,6 +119,11 @@ impl Class {
             contestants,
             strays,
         })
+    }
+
+    /// What the teacher should look into before trusting the totals.
+    pub fn warnings(&self) -> Vec<String> {
+        people::doubles(&self.contestants)
     }
 }
 
@@ -185,24 +198,17 @@ fn sole_folder<'a>(entries: &'a [Entry], outer: &[String], names: &Names) -> Opt
     }
 }
 
-/// The names that two people in one download have. Moodle numbers each download anew, so the
-/// numbers of different problems say nothing.
-fn namesakes<'a>(found: &'a [Found]) -> HashSet<&'a str> {
-    let mut numbers = HashMap::new();
-    let mut namesakes = HashSet::new();
-    for owner in found.iter().flat_map(|found| &found.place.owner) {
-        if let Some(number) = &owner.number
-            && *numbers.entry((&owner.under, &owner.name)).or_insert(number) != number
-        {
-            namesakes.insert(owner.name.as_str());
+/// Whether folders that would be read as people only hold downloads, as those of a course's
+/// sections do. No contestant can bring that about, and so pass for another.
+fn has_buried_downloads(found: &[Found]) -> bool {
+    let mut buried = HashSet::new();
+    for found in found.iter().filter(|found| !found.entry.is_folder) {
+        let is_seen = (found.place.owner.as_ref()).is_some_and(|owner| owner.number.is_some());
+        match Download::among(&found.entry.parts, false) {
+            None if found.is_work() => return false,
+            Some((_, download)) if !is_seen => drop(buried.insert(download.name)),
+            _ => {}
         }
     }
-    namesakes
-}
-
-fn full_name(owner: &Owner, namesakes: &HashSet<&str>) -> String {
-    match &owner.number {
-        Some(number) if namesakes.contains(&*owner.name) => format!("{} ({number})", owner.name),
-        _ => owner.name.clone(),
-    }
+    buried.len() > 1
 }

@@ -206,8 +206,12 @@ fn refusal(found: &DirEntry) -> Option<String> {
         (!leads_to_own_file()).then(|| why.to_owned())
     } else if kind.is_dir() {
         (found.depth() == MAX_DEPTH).then(|| format!("it lies {MAX_DEPTH} folders deep"))
+    } else if !kind.is_file() {
+        Some("it is not a regular file".to_owned())
     } else {
-        (!kind.is_file()).then(|| "it is not a regular file".to_owned())
+        let extension = found.path().extension()?.to_str()?.to_lowercase();
+        let is_archive = ["rar", "7z", "tar", "gz", "tgz", "bz2", "xz"].contains(&&*extension);
+        is_archive.then(|| "it is an archive, but not a zip; unpack it".to_owned())
     }
 }
 
@@ -215,9 +219,16 @@ fn refusal(found: &DirEntry) -> Option<String> {
 fn is_litter(name: &str) -> bool {
     const NAMES: &str = ".git .gitignore .gitattributes .gitkeep .svn .hg .vscode .vs .idea .cph \
         __pycache__ .ipynb_checkpoints .directory .localized .Trashes .Spotlight-V100 .fseventsd \
-        $RECYCLE.BIN ehthumbs.db Icon\r";
-    const STARTS: [&str; 4] = [".#", "~$", ".~lock.", ".Trash-"];
-    const ENDS: [&str; 5] = ["~", ".swp", ".swo", ".kate-swp", ":Zone.Identifier"];
+        $RECYCLE.BIN .venv ehthumbs.db Icon\r";
+    const STARTS: [&str; 5] = [".#", "~$", ".~lock.", ".Trash-", "cmake-build-"];
+    const ENDS: [&str; 6] = [
+        "~",
+        ".dSYM",
+        ".swp",
+        ".swo",
+        ".kate-swp",
+        ":Zone.Identifier",
+    ];
     archive::is_litter(name)
         || NAMES.split(' ').any(|known| known == name)
         || STARTS.iter().any(|start| name.starts_with(start))

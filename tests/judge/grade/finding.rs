@@ -77,7 +77,22 @@ fn every_layout_gives_the_same_class_as_a_folder_and_as_a_zip() {
         [
             "s1_41_900_add_up.c",
             "s1_41_901_ski-2-1.c",
-            "s2_LATE_42_902_ski-2.c",
+            "s2_LATE_42_902_ski-2-0b6c1f6e-6c1d-4c0e-9a55-0f1e2d3c4b5a.c",
+        ],
+        [
+            "section a/s1_7_assignsubmission_file/addup.c",
+            "section a/s1_7_assignsubmission_file/ski2.c",
+            "section b/s2_assignsubmission_file/ski2.c",
+        ],
+        [
+            "CS1-Week 1-90/s1_3_assignsubmission_file/addup.c",
+            "CS1-Week 2-91/s1_7_assignsubmission_file/ski2.c",
+            "CS1-Week 2-91/s2_8_assignsubmission_file/ski2.c",
+        ],
+        [
+            "addup/submissions/s1_41_900_a.c",
+            "ski2/submissions/s1_41_901_b.c",
+            "ski2/submissions/s2_42_902_b.c",
         ],
     ] {
         let desk = with_hand_ins(&layout);
@@ -132,6 +147,45 @@ fn names_are_kept_as_they_are_and_namesakes_apart() {
 }
 
 #[test]
+fn two_people_are_never_taken_for_one() {
+    for (paths, expected) in [
+        (
+            ["anon_aB3xZ_501_ski2.c", "LATE_anon_12345_502_ski2.c"],
+            "anon_12345: ski-2; anon_aB3xZ: ski-2",
+        ),
+        (
+            ["addup/twin_1_5_a.c", "ski2/twin_2_6_a.c"],
+            "twin (1): add-up; twin (2): ski-2",
+        ),
+        (["s1_4_text.html", "s2_LATE_5_link.html"], "s1: ; s2: "),
+        (
+            ["s1/ski2.c", "s2/s1_7_assignsubmission_file/addup.c"],
+            "s1: ski-2; s2: add-up",
+        ),
+    ] {
+        assert_eq!(matched(&dry_run(&with_hand_ins(&paths), "class")), expected);
+    }
+    let desk = with_hand_ins(&["cs_2024_01_s1.c", "cs_2024_02_s2.c"]);
+    assert_eq!(
+        matched(&dry_run(&desk, "class --problem ski-2")),
+        "cs_2024_01_s1: ski-2; cs_2024_02_s2: ski-2"
+    );
+}
+
+#[test]
+fn one_person_under_two_names_is_pointed_out() {
+    let desk = with_hand_ins(&[
+        "ski2/Student 1.c",
+        "addup/student1.c",
+        "ski2/S2.c",
+        "ski2/s2.c",
+    ]);
+    let said = desk.judge("grade class --dry-run");
+    said.expect(0, &["`Student 1` and `student1` are graded as two people"]);
+    assert_eq!(said.stderr.lines().count(), 1, "{said:?}");
+}
+
+#[test]
 fn litter_is_ignored_and_everything_else_is_accounted_for() {
     let litter = [
         "s1/.DS_Store",
@@ -139,12 +193,14 @@ fn litter_is_ignored_and_everything_else_is_accounted_for() {
         "s1/.ski2.c.swp",
         "s1/.vscode/a.json",
         "__MACOSX/s1/._ski2.c",
+        "s1/ski2/cmake-build-debug/CMakeFiles/CMakeCCompilerId.c",
     ];
     let misses = [
         ("s1/ski2.cpp.txt", "rename it to ski2.cpp"),
         ("s1/adup.c", "if it is for add-up"),
         ("s1/ski2.exe", ".exe is not"),
         ("s1/notes.c", "no problem is called `notes`"),
+        ("s4.rar", "not a zip; unpack it"),
         ("ski2.c", "nobody's folder"),
         (
             "s2/old/ski2.c",
@@ -161,7 +217,7 @@ fn litter_is_ignored_and_everything_else_is_accounted_for() {
     expect_unmatched(&found, &misses);
     desk.judge("grade class --dry-run").expect(
         0,
-        &["one of several", "9 files unmatched", "nothing was judged"],
+        &["one of several", "10 files unmatched", "nothing was judged"],
     );
 }
 
