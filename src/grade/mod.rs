@@ -113,13 +113,19 @@ impl<'a> Grading<'a> {
             counts: store.counts(),
             board,
         };
-        disk::write(&self.out.join(RESULTS), json::results(&graded, &spool))?;
-        disk::write(&self.out.join(CSV), &*sheets::csv(&graded.board)?)?;
-        disk::write(&self.out.join(XLSX), &*sheets::xlsx(&graded.board)?)?;
-        history.pages =
-            (judge.workers).install(|| pages::write(self, &graded, &spool, &history.pages))?;
+        let (tables, pages) = judge.workers.join(
+            || self.write_tables(&graded, &spool),
+            || pages::write(self, &graded, &spool, &history.pages),
+        );
+        history.pages = tables.and(pages)?;
         history.write(&kept)?;
         Ok(graded)
+    }
+
+    fn write_tables(&self, graded: &Graded, spool: &Spool) -> Result<()> {
+        disk::write(&self.out.join(RESULTS), json::results(graded, spool))?;
+        disk::write(&self.out.join(CSV), &*sheets::csv(&graded.board)?)?;
+        disk::write(&self.out.join(XLSX), &*sheets::xlsx(&graded.board)?)
     }
 
     /// Equal sources are judged once, and so cannot score differently.

@@ -2,7 +2,6 @@
 //!
 //! It never fails: whatever it does not know is a symbol of one character.
 
-use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::LazyLock;
 
@@ -37,8 +36,8 @@ pub enum Syntax {
     Plain,
 }
 
-/// The keywords of each [`Syntax`], in its order.
-static KEYWORDS: LazyLock<[HashSet<&str>; 7]> = LazyLock::new(|| {
+/// The keywords of each [`Syntax`], in its order, by their first byte.
+static KEYWORDS: LazyLock<[Vec<Vec<&str>>; 7]> = LazyLock::new(|| {
     [
         "auto bool break case catch char class const constexpr continue default define delete do \
          double else endif enum extern false float for friend goto if ifdef ifndef include inline \
@@ -62,7 +61,13 @@ static KEYWORDS: LazyLock<[HashSet<&str>; 7]> = LazyLock::new(|| {
          while",
         "",
     ]
-    .map(|words| words.split_whitespace().collect())
+    .map(|words| {
+        let mut by_start = vec![Vec::new(); 256];
+        for word in words.split_whitespace() {
+            by_start[usize::from(word.as_bytes()[0])].push(word);
+        }
+        by_start
+    })
 });
 
 impl Syntax {
@@ -105,6 +110,8 @@ impl Syntax {
         } else if is_word(first) {
             let word = &rest[..run(&is_word)];
             (self.kind_of(word), word.len())
+        } else if !matches!(first, '/' | '#' | '{' | '(' | '"' | '\'' | '`') {
+            (Kind::Symbol, first.len_utf8())
         } else if let Some(length) = self.comment(rest) {
             (Kind::Comment, length)
         } else if let Some(length) = self.quotation(rest, first) {
@@ -115,10 +122,11 @@ impl Syntax {
     }
 
     fn kind_of(self, word: &str) -> Kind {
-        let keywords = &KEYWORDS[self as usize];
+        let has =
+            |word: &str| KEYWORDS[self as usize][usize::from(word.as_bytes()[0])].contains(&word);
         let is_keyword = match self {
-            Syntax::Pascal => keywords.contains(word.to_ascii_lowercase().as_str()),
-            _ => keywords.contains(word),
+            Syntax::Pascal => has(&word.to_ascii_lowercase()),
+            _ => has(word),
         };
         if is_keyword {
             Kind::Keyword

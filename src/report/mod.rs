@@ -1,5 +1,6 @@
 //! The result of judging one submission. Every output is drawn from this.
 
+mod diff;
 pub(crate) mod html;
 pub(crate) mod lexer;
 mod redact;
@@ -97,6 +98,18 @@ pub struct TestReport {
     pub diff: Option<String>,
     /// Whether it was run again alone, because its time was in doubt. The better run is shown.
     pub repeated: bool,
+}
+
+impl Report {
+    /// What the package's graders say, if that is news.
+    fn graders_remark(&self) -> Option<String> {
+        let was_tested = !matches!(self.verdict, Verdict::CompileError | Verdict::JudgeError);
+        let graded = (self.graded).filter(|&graded| was_tested && graded != self.verdict)?;
+        Some(format!(
+            "The package's graders make the whole {graded}; {} is the verdict of the tests.",
+            self.verdict
+        ))
+    }
 }
 
 /// The verdict of several tests: `JE` if any is, or else the first that was run and is not `AC`.

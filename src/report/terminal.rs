@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use console::{Style, style};
 
+use super::diff::{Diff, Line};
 use super::table::Table;
 use super::{GroupReport, Report, TestReport};
 use crate::sandbox::SandboxMode;
@@ -44,19 +45,23 @@ pub fn render(report: &Report) -> String {
         parts.extend(details(&report.tests));
         parts.push(groups(report));
     }
+    parts.extend(report.graders_remark().as_deref().map(indented));
     parts.push(summary(report));
     parts.join("\n")
 }
 
 pub fn verdict(verdict: Verdict) -> String {
-    let colour = match verdict {
+    colour(verdict).bold().apply_to(verdict).to_string()
+}
+
+fn colour(verdict: Verdict) -> Style {
+    match verdict {
         Verdict::Accepted => Style::new().green(),
         Verdict::PartialCredit => Style::new().yellow(),
         Verdict::Skipped => Style::new().dim(),
         Verdict::JudgeError => Style::new().magenta().reverse(),
         _ => Style::new().red(),
-    };
-    colour.bold().apply_to(verdict).to_string()
+    }
 }
 
 /// `46/100`.
@@ -72,14 +77,16 @@ pub fn indented(text: &str) -> String {
         .collect()
 }
 
-/// A diff, with its removed and added lines in colour.
+/// A diff, with each line labelled and in colour.
 pub fn diff(diff: &str) -> String {
-    let paint = |line: &str| match line.as_bytes().get(2) {
-        Some(b'-') => format!("{}\n", style(line).green()),
-        Some(b'+') => format!("{}\n", style(line).red()),
-        _ => format!("{line}\n"),
+    let Diff { starts, lines } = Diff::read(diff);
+    let draw = |line: &Line| {
+        let text = format!("{:>8} | {}", line.label, line.text);
+        let colour = line.colour.map_or_else(Style::new, colour);
+        format!("  {}\n", colour.apply_to(text.trim_end()))
     };
-    indented(diff).lines().map(paint).collect()
+    let lines: String = lines.iter().map(draw).collect();
+    format!("{lines}  {}\n", style(format!("({starts})")).dim())
 }
 
 fn tests(tests: &[TestReport]) -> String {

@@ -8,6 +8,7 @@ mod pair;
 mod problem;
 
 use std::collections::BTreeSet;
+use std::fs::Metadata;
 
 use maud::{Markup, html};
 use rayon::prelude::*;
@@ -41,7 +42,8 @@ pub fn submission(
     source: &Source,
 ) -> [String; 2] {
     let title = &grading.problems[problem].title;
-    let draw = |report| html::submission(title, report, &source.files).into_string();
+    let sources = html::sources(&source.files);
+    let draw = |report| html::article(title, report, &sources).into_string();
     let details = draw(report);
     match grading.show_secret {
         true => [details.clone(), details],
@@ -57,7 +59,15 @@ pub fn write(
     earlier: &BTreeSet<String>,
 ) -> Result<BTreeSet<String>> {
     let write = |path: String, page: String| {
-        disk::write(&grading.out.join(&path), page.as_bytes()).map(|()| path)
+        // Reading a page is much cheaper than replacing it, which waits for the disk.
+        let place = grading.out.join(&path);
+        let is_as_long = |old: Metadata| old.is_file() && old.len() == page.len() as u64;
+        let is_there = place.symlink_metadata().is_ok_and(is_as_long)
+            && std::fs::read(&place).is_ok_and(|old| old == page.as_bytes());
+        match is_there {
+            true => Ok(path),
+            false => disk::write(&place, page.as_bytes()).map(|()| path),
+        }
     };
     let readers = [(DETAILS, Reader::Jury), (FEEDBACK, Reader::Owner)];
     let of_rows = graded.board.rows.par_iter().flat_map_iter(|row| {

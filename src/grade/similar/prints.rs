@@ -6,7 +6,6 @@
 //! and Aiken, 2003) then keeps the least hash of every [`WINDOW`] in a row.
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 use crate::build::SourceFile;
 use crate::report::html::code;
@@ -76,7 +75,7 @@ fn tokens(syntax: Syntax, text: &str) -> impl Iterator<Item = (Token, usize)> {
     let (mut line, mut in_preamble) = (0, false);
     syntax.tokens(text).filter_map(move |token| {
         let (word, begins_on) = (&text[token.span.clone()], line);
-        line += word.matches('\n').count();
+        line += word.bytes().filter(|&byte| byte == b'\n').count();
         in_preamble |= token.kind == Kind::Keyword && PREAMBLES.contains(&word);
         in_preamble &= line == begins_on && word != ";";
         let counts = !matches!(token.kind, Kind::Space | Kind::Comment) && word != "#";
@@ -100,33 +99,40 @@ fn units(file: &SourceFile) -> Vec<Vec<Symbol>> {
             units.push(std::mem::take(&mut unit));
             last_seen.clear();
         }
-        let mut hasher = DefaultHasher::new();
-        let mut back = None;
-        match token.kind {
+        let spelt = |word: &str| {
+            let letters = word.bytes().map(|byte| byte.to_ascii_lowercase().into());
+            letters.fold(1, mix)
+        };
+        let (back, hash) = match token.kind {
             // Braces around one statement are a matter of layout.
-            Kind::Symbol if ["{", "}", ";"].contains(&word) => continue,
-            Kind::Name => back = last_seen.insert(word, unit.len()).map(|at| unit.len() - at),
-            Kind::Text => "text".hash(&mut hasher),
-            _ => word.to_ascii_lowercase().hash(&mut hasher),
-        }
-        let hash = hasher.finish();
+            Kind::Symbol if matches!(word, "{" | "}" | ";") => continue,
+            Kind::Name => (
+                last_seen.insert(word, unit.len()).map(|at| unit.len() - at),
+                0,
+            ),
+            Kind::Text => (None, spelt("\"")),
+            _ => (None, spelt(word)),
+        };
         unit.push(Symbol { back, hash, line });
     }
     units.push(unit);
     units
 }
 
+fn mix(hash: u64, next: u64) -> u64 {
+    (hash.rotate_left(23) ^ next).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
 /// Every stretch of a file, in order.
 pub fn grams(file: &SourceFile) -> Vec<Gram> {
-    let mix = |hash: u64, (at, symbol): (usize, &Symbol)| {
+    let add = |hash: u64, (at, symbol): (usize, &Symbol)| {
         let back = symbol.back.filter(|&back| back <= at).unwrap_or(0);
-        let next = hash.rotate_left(23) ^ symbol.hash.wrapping_add(back as u64);
-        next.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        mix(hash, symbol.hash.wrapping_add(back as u64))
     };
     let mut grams = Vec::new();
     for (unit, symbols) in units(file).iter().enumerate() {
         grams.extend(symbols.windows(GRAM).map(|stretch| Gram {
-            hash: stretch.iter().enumerate().fold(0, mix),
+            hash: stretch.iter().enumerate().fold(1, add),
             lines: (stretch[0].line, stretch[GRAM - 1].line),
             unit,
         }));

@@ -2,7 +2,7 @@
 
 use maud::{Markup, Render, html};
 
-use crate::report::lexer::{Kind, Syntax};
+use crate::report::lexer::{Kind, Syntax, Token};
 use crate::text::printable;
 
 /// How much of a source is shown.
@@ -12,8 +12,8 @@ const MAX_LINES: usize = 4000;
 /// The part of a source that is shown.
 pub fn shown(text: &str) -> &str {
     let text = &text[..text.floor_char_boundary(MAX_BYTES)];
-    let last = text.match_indices('\n').nth(MAX_LINES - 1);
-    last.map_or(text, |(at, _)| &text[..=at])
+    let last = memchr::memchr_iter(b'\n', text.as_bytes()).nth(MAX_LINES - 1);
+    last.map_or(text, |at| &text[..=at])
 }
 
 /// The file `name`, whose extension tells its language.
@@ -37,15 +37,8 @@ pub fn marked_listing(name: &str, text: &str, draw: impl Fn(usize, Markup) -> Ma
 fn lines(syntax: Syntax, text: &str) -> Vec<Markup> {
     let mut lines = Vec::new();
     let mut line = Markup::default();
-    for token in syntax.tokens(text) {
-        let class = match token.kind {
-            Kind::Comment => Some("c"),
-            Kind::Keyword => Some("k"),
-            Kind::Number => Some("n"),
-            Kind::Text => Some("s"),
-            Kind::Space | Kind::Name | Kind::Symbol => None,
-        };
-        for piece in text[token.span].split_inclusive('\n') {
+    for (class, stretch) in stretches(syntax, text) {
+        for piece in stretch.split_inclusive('\n') {
             match class {
                 Some(class) => html! { span class=(class) { (piece) } }.render_to(&mut line.0),
                 None => piece.render_to(&mut line.0),
@@ -57,4 +50,23 @@ fn lines(syntax: Syntax, text: &str) -> Vec<Markup> {
     }
     lines.extend((!line.0.is_empty()).then_some(line));
     lines
+}
+
+/// Each coloured token with its class, and the plain text between them.
+fn stretches(syntax: Syntax, text: &str) -> Vec<(Option<&'static str>, &str)> {
+    let (mut stretches, mut plain_from) = (Vec::new(), 0);
+    for Token { kind, span } in syntax.tokens(text) {
+        let class = match kind {
+            Kind::Comment => "c",
+            Kind::Keyword => "k",
+            Kind::Number => "n",
+            Kind::Text => "s",
+            Kind::Space | Kind::Name | Kind::Symbol => continue,
+        };
+        stretches.push((None, &text[plain_from..span.start]));
+        plain_from = span.end;
+        stretches.push((Some(class), &text[span]));
+    }
+    stretches.push((None, &text[plain_from..]));
+    stretches
 }

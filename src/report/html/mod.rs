@@ -7,7 +7,7 @@ mod submission;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-pub use submission::submission;
+pub use submission::{article, sources, submission};
 
 use crate::verdict::Verdict;
 

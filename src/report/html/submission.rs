@@ -6,6 +6,7 @@ use maud::{Markup, html};
 
 use super::{badge, code, fill, meaning};
 use crate::build::SourceFile;
+use crate::report::diff::Diff;
 use crate::report::terminal::{depth, time};
 use crate::report::{GroupReport, Report, TestReport};
 use crate::sandbox::SandboxMode;
@@ -25,6 +26,11 @@ const MAX_FILES: usize = 30;
 /// An `article` that shows all that is in `report`, under the heading `title`, and then `files`.
 /// For a contestant, give it [`Report::without_secrets`].
 pub fn submission(title: &str, report: &Report, files: &[SourceFile]) -> Markup {
+    article(title, report, &sources(files))
+}
+
+/// [`submission`], with its [`sources`] drawn already.
+pub fn article(title: &str, report: &Report, sources: &Markup) -> Markup {
     let was_run = report.tests.iter().any(|t| t.verdict != Verdict::Skipped);
     html! {
         article.card {
@@ -37,19 +43,25 @@ pub fn submission(title: &str, report: &Report, files: &[SourceFile]) -> Markup 
                 }
             }
             @if was_run { (groups(report)) (tests(report)) }
-            @for file in files.iter().take(MAX_FILES) {
-                details open {
-                    summary {
-                        "Source " span.dim {
-                            @if files.len() > 1 { bdi { (one_line(&file.name)) } ", " }
-                            (count(file.text.lines().count(), "line"))
-                        }
-                    }
-                    (code::listing(&file.name, &file.text))
-                }
-            }
-            @if files.len() > MAX_FILES { p.dim { "Only the first " (MAX_FILES) " files are shown." } }
+            (sources)
         }
+    }
+}
+
+pub fn sources(files: &[SourceFile]) -> Markup {
+    html! {
+        @for file in files.iter().take(MAX_FILES) {
+            details open {
+                summary {
+                    "Source " span.dim {
+                        @if files.len() > 1 { bdi { (one_line(&file.name)) } ", " }
+                        (count(file.text.lines().count(), "line"))
+                    }
+                }
+                (code::listing(&file.name, &file.text))
+            }
+        }
+        @if files.len() > MAX_FILES { p.dim { "Only the first " (MAX_FILES) " files are shown." } }
     }
 }
 
@@ -82,6 +94,7 @@ fn notices(report: &Report) -> Markup {
         @if report.sandbox == SandboxMode::None {
             p.notice.TLE { "The sandbox was off, so the program was not confined." }
         }
+        @if let Some(remark) = report.graders_remark() { p.notice.SKIP { (remark) } }
         @if !report.message.is_empty() { pre.words { (printable(&report.message)) } }
     }
 }
@@ -232,24 +245,12 @@ fn gauge(figure: String, used: f64, limit: f64) -> Markup {
     }
 }
 
-/// Each line is labelled in words, because a sign before a number would look like part of it.
 fn diff(diff: &str) -> Markup {
-    let diff = printable(diff);
-    let mut lines = diff.lines();
-    let starts: Vec<_> = (lines.by_ref().take(2))
-        .map(|line| line.trim_start_matches(['-', '+', ' ']))
-        .collect();
+    let Diff { starts, lines } = Diff::read(diff);
     html! {
         pre.words.diff {
-            @for line in lines {
-                @let (sign, text) = line.split_at_checked(1).unwrap_or(("", line));
-                @match sign {
-                    "-" => span.AC { i { "expected" } (text) }
-                    "+" => span.WA { i { "got" } (text) }
-                    _ => span { i { "both" } (text) }
-                }
-            }
+            @for line in lines { span class=[line.colour] { i { (line.label) } (line.text) } }
         }
-        small.dim { (starts.join("; ")) }
+        small.dim { (starts) }
     }
 }

@@ -114,6 +114,16 @@ fn a_submission_is_reported_as_judge_run_reports_it() {
 }
 
 #[test]
+fn a_diff_on_the_terminal_has_no_signs() {
+    let desk = Desk::new();
+    desk.write("p/1.in", "1 10\n")
+        .write("p/1.ans", "111\n")
+        .write("sum.c", SUM);
+    desk.judge("run p sum.c")
+        .expect(1, &["  expected | 111\n       got | 11\n"]);
+}
+
+#[test]
 fn a_roster_adds_real_names_and_absentees_however_it_was_saved() {
     let desk = with_hand_ins(&["s1/ski2.c", "s9/ski2.c"]);
     let text = "Classe préparatoire;;\r\n;;\r\nNom;Login;Groupe\r\nÉlève, première;S1;A\r\n\r\nÉlève née là;s2;A\r\n";
@@ -138,6 +148,21 @@ fn a_roster_adds_real_names_and_absentees_however_it_was_saved() {
         );
         assert_eq!(column(&results(&desk)["unmatched"], "path"), "");
     }
+}
+
+#[test]
+fn moodle_s_numbers_count_only_as_its_worksheet_writes_them() {
+    let desk = with_hand_ins(&[
+        "Twin_1_assignsubmission_file/ski2.c",
+        "Twin_2_assignsubmission_file/ski2.c",
+    ]);
+    let dry_run = "grade class --dry-run --json --roster list.csv";
+    desk.write("list.csv", "id,name\n1,Other\n2,Another\n");
+    desk.judge(dry_run)
+        .expect(2, &["no column holds the names"]);
+    let worksheet = "Identifier,Full name\nParticipant 2,Twin\nParticipant 1,Twin\n";
+    let found = desk.write("list.csv", worksheet).judge(dry_run).json();
+    assert_eq!(column(&found["contestants"], "real_name"), "Twin Twin");
 }
 
 #[test]
@@ -179,6 +204,10 @@ fn each_contestant_has_a_page_of_their_own_and_none_goes_stale() {
     let grade = "grade class --out class/out";
     desk.judge(grade).expect(0, &[]);
     desk.write("class/out/feedback/letter.html", "the teacher's own");
+    let page = desk.read("class/out/index.html");
+    desk.write("class/out/index.html", page.replace("<h1>", "<h2>"))
+        .judge(grade);
+    assert_eq!(desk.read("class/out/index.html"), page);
     std::fs::remove_dir_all(desk.path("class/gone")).unwrap();
     let again = desk.judge(&format!("{grade} --json")).json();
     assert_eq!(column(&again["unmatched"], "path"), "");

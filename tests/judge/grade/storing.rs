@@ -112,6 +112,34 @@ fn a_changed_interactor_or_grader_runs_everything_again() {
 }
 
 #[test]
+fn a_kattis_grader_is_asked_once_and_its_verdict_is_shown() {
+    let desk = Desk::new();
+    // It never answers the same twice.
+    let grader = "import random\nprint('AC', random.randrange(10**12))\n";
+    desk.write("p/problem.yaml", "name: Sum\ntype: scoring\n")
+        .write("p/domjudge-problem.ini", "timelimit = 2\n")
+        .write(
+            "p/data/secret/testdata.yaml",
+            "grading: custom\nrange: 0 1e12\n",
+        )
+        .write("p/graders/grader.py", grader)
+        .sum_tests("p/data/secret", 3)
+        .write("class/s1/p.c", HALF);
+    let grade = format!("{GRADE} --problem p");
+    desk.judge(&grade).expect(0, &[]);
+    desk.judge(&grade).expect(0, &["No score moved"]);
+    desk.judge(&format!("{grade} --fresh"))
+        .expect(0, &["1 score moved"]);
+    desk.edit("p/graders/grader.py", "10**12", "7, 8")
+        .judge(&grade)
+        .expect(0, &["; 0 tests run", "-> 7\n"]);
+
+    let remark = "graders make the whole AC; WA is the verdict of the tests";
+    assert!(desk.read("out/feedback/s1.html").contains(remark));
+    desk.judge("run p class/s1/p.c").expect(1, &[remark]);
+}
+
+#[test]
 fn partial_credit_is_stored_exactly() {
     let desk = with_hand_ins(&["s1/ski2.c"]);
     let almost = "#include <stdio.h>\nint main(void) { fputs(\"points 0.99999999999999999999\", stderr); return 7; }";
