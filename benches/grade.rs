@@ -1,6 +1,7 @@
 //! `judge grade` at scale: 200 contestants by four problems, and ten times that.
 //!
-//! `cargo bench --bench grade -- 20` takes 20 contestants for the 200.
+//! The growth is measured on shell scripts, because compiling 8,000 programs takes minutes and
+//! would hide the judge's share. `cargo bench --bench grade -- 20` takes 20 contestants for the 200.
 
 #[allow(dead_code)]
 #[path = "../tests/judge/support/browser.rs"]
@@ -14,10 +15,15 @@ use browser::Browser;
 use support::{Figure, Scratch, interleaved, succeed, timed};
 
 const PROBLEMS: [&str; 4] = ["a", "b", "c", "d"];
-const TESTS: usize = 20;
+const SET: &str = "[languages.sh]\nextensions = ['sh']\nrun = 'sh {dir}/{source}'";
 
-/// Linked statically, as they are by default, 8,000 programs would fill 6 GiB.
-const SET: &str = "[languages.c]\ncompile = 'gcc -O2 -pipe -o program {source}'";
+/// What a class hands in.
+#[derive(Clone, Copy)]
+enum Work {
+    /// C programs that spend this many microseconds on each test.
+    Compiled(usize),
+    Scripts,
+}
 
 /// The wall time of a grading, and the judge's resident peak in MiB.
 struct Cost {
@@ -29,42 +35,49 @@ fn main() {
     let size = std::env::args()
         .find_map(|argument| argument.parse().ok())
         .unwrap_or(200);
-    let one = |value: f64| Figure(vec![value]);
-    let (small, large) = (class(size, 0), class(size * 10, 0));
+    regrading(size);
+    growth(size);
+    two_jobs();
+}
 
-    let first = grade(&small, size);
-    println!(
-        "{size} contestants, 4 problems of {TESTS} tests: {:.1} s, {:.0} MiB",
-        first.seconds, first.memory
-    );
+fn one(value: f64) -> Figure {
+    Figure(vec![value])
+}
+
+fn regrading(size: usize) {
+    let class = class(size, 20, Work::Compiled(0));
+    let Cost { seconds, memory } = grade(&class, size);
+    println!("{size} contestants, 4 problems of 20 tests, in C: {seconds:.1} s, {memory:.0} MiB");
     let regrade = || {
-        let (seconds, printed) = succeed(&mut small.judge("grade class --out out"));
+        let (seconds, printed) = succeed(&mut class.judge("grade class --out out"));
         assert!(printed.contains("; 0 tests run"), "{printed}");
         seconds
     };
     let again = interleaved(5, &[&regrade]).remove(0);
     println!("  regraded, with no program run: {again} s");
-    println!(
-        "  first time over regrading: {}",
-        one(first.seconds / again.median()).at_least(50.0)
-    );
+    let ratio = one(seconds / again.median());
+    println!("  first time over regrading: {}", ratio.at_least(50.0));
+}
 
-    let tenfold = grade(&large, size * 10);
-    println!("{} contestants: {:.1} s", size * 10, tenfold.seconds);
-    println!(
-        "  over the time of {size}: {}",
-        one(tenfold.seconds / first.seconds).at_most(11.0)
-    );
+fn growth(size: usize) {
+    let large = class(size * 10, 5, Work::Scripts);
+    // Before and after, so that a drift of the host cancels.
+    let small = || grade(&class(size, 5, Work::Scripts), size).seconds;
+    let (before, Cost { seconds, memory }, after) = (small(), grade(&large, size * 10), small());
+    println!("{size} contestants, 4 problems of 5 tests, in sh: {before:.1} s and {after:.1} s");
+    let ratio = one(seconds * 2.0 / (before + after));
+    println!("{} contestants: {seconds:.1} s", size * 10);
+    println!("  over the time of {size}: {}", ratio.at_most(11.0));
     println!(
         "  the judge's memory in MiB: {}",
-        one(tenfold.memory).at_most(300.0)
+        one(memory).at_most(300.0)
     );
-    println!(
-        "  seconds to open the scoreboard: {}",
-        opening(&large, size * 10).at_most(2.0)
-    );
+    let opening = opening(&large, size * 10);
+    println!("  seconds to open the scoreboard: {}", opening.at_most(2.0));
+}
 
-    let busy = class(size.div_ceil(40), 20_000_000);
+fn two_jobs() {
+    let busy = class(2, 20, Work::Compiled(25_000));
     let with =
         |jobs| succeed(&mut busy.judge(&format!("grade class --out out --fresh --jobs {jobs}"))).0;
     let times = interleaved(3, &[&|| with(1), &|| with(2)]);
@@ -74,47 +87,57 @@ fn main() {
     );
 }
 
-/// A class in which no two sources are the same. Each run first counts to `spins`.
-fn class(size: usize, spins: usize) -> Scratch {
+/// A class in which no two sources are the same.
+fn class(size: usize, tests: usize, work: Work) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("judge.toml", SET);
     for (index, problem) in PROBLEMS.iter().enumerate() {
-        for test in 1..=TESTS {
-            scratch.write(
-                &format!("problems/{problem}/{test}.in"),
-                format!("{test} {index}\n"),
-            );
-            scratch.write(
-                &format!("problems/{problem}/{test}.ans"),
-                format!("{}\n", test + index),
-            );
+        for test in 1..=tests {
+            let name = format!("problems/{problem}/{test}");
+            scratch
+                .write(&format!("{name}.in"), format!("{test} {index}\n"))
+                .write(&format!("{name}.ans"), format!("{}\n", test + index));
         }
         for student in 0..size {
-            let source = source(student * PROBLEMS.len() + index, spins);
-            scratch.write(&format!("class/student-{student:04}/{problem}.c"), source);
+            let (extension, text) = source(student * PROBLEMS.len() + index, work);
+            scratch.write(
+                &format!("class/student-{student:04}/{problem}.{extension}"),
+                text,
+            );
         }
     }
     scratch
 }
 
-/// Forty lines that add two numbers, wrongly on a scattered share of the tests.
-fn source(seed: usize, spins: usize) -> String {
+/// An extension, and forty lines that add two numbers, wrongly on a scattered share of the tests.
+fn source(seed: usize, work: Work) -> (&'static str, String) {
     let pick = |line: usize| *blake3::hash(format!("{seed} {line}").as_bytes()).as_bytes();
     let line = |number: usize| {
         let [x, y, z, operator, constant, ..] = pick(number).map(usize::from);
         let [x, y, z] = [x, y, z].map(|name| ["p", "q", "r"][name % 3]);
-        format!(
-            "    {x} = {y} {} ({z} + {constant});\n",
-            ["+", "-", "*", "^"][operator % 4]
-        )
+        let operator = ["+", "-", "*", "^"][operator % 4];
+        match work {
+            Work::Compiled(_) => format!("    {x} = {y} {operator} ({z} + {constant});\n"),
+            Work::Scripts => format!("    {x}=$(({y} {operator} ({z} + {constant})))\n"),
+        }
     };
     let filler: String = (1..=30).map(line).collect();
-    let wrong = seed * 7 % 23 + 1;
-    format!(
-        "#include <stdio.h>\nunsigned mix(unsigned p, unsigned q, unsigned r) {{\n{filler}    return p;\n}}\n\
-         int main(void) {{\n    int a, b;\n    for (volatile int i = 0; i < {spins}; i++);\n    \
-         scanf(\"%d %d\", &a, &b);\n    printf(\"%d\\n\", a + b + (a % {wrong} == 0));\n}}\n"
-    )
+    let sum = format!("a + b + (a % {} == 0)", seed * 7 % 23 + 1);
+    match work {
+        Work::Compiled(micros) => (
+            "c",
+            format!(
+                "#include <stdio.h>\n#include <time.h>\n\
+                 unsigned mix(unsigned p, unsigned q, unsigned r) {{\n{filler}    return p;\n}}\n\
+                 int main(void) {{\n    int a, b;\n    while (clock() < {micros});\n    \
+                 scanf(\"%d %d\", &a, &b);\n    printf(\"%d\\n\", {sum});\n}}\n"
+            ),
+        ),
+        Work::Scripts => (
+            "sh",
+            format!("mix() {{\n{filler}}}\nread a b\necho $(({sum}))\n"),
+        ),
+    }
 }
 
 fn grade(scratch: &Scratch, size: usize) -> Cost {
@@ -131,7 +154,7 @@ fn grade(scratch: &Scratch, size: usize) -> Cost {
     });
     let scores = std::fs::read_to_string(scratch.path("out/scores.csv")).unwrap();
     assert_eq!(scores.lines().count(), size + 1);
-    assert!(kib > 0.0 && scores.contains(",100") && scores.contains(",95"));
+    assert!(kib > 0.0 && scores.contains(",100") && scores.contains(",80"));
     Cost {
         seconds,
         memory: kib / 1024.0,
