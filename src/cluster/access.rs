@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use async_nats::{Client, ConnectErrorKind, ConnectOptions, ServerAddr};
 
 use crate::error::{Error, Result};
+use crate::text;
+use crate::units::Bytes;
 
 /// The flags that lead to NATS.
 #[derive(Clone, clap::Args)]
@@ -37,16 +39,17 @@ impl Access {
             .map_err(|cause| {
                 Error::usage(format!("--nats: {cause}")).help("write it as nats://HOST:4222")
             })?;
-        let options = self.with_files(with_secrets(&servers[0])).await?;
+        let options = self.with_files(with_secrets(&servers[0]))?;
         let connected = options.name("judge").connect(servers.as_slice()).await;
         connected.map_err(|cause| {
             let (host, port) = (servers[0].host(), servers[0].port());
             let message = format!("cannot connect to NATS at {host}:{port}: {cause}");
             match cause.kind() {
                 ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
-                    Error::usage(message).help(
-                        "set JUDGE_NATS_USER and JUDGE_NATS_PASSWORD, or JUDGE_NATS_TOKEN, or give --nats-creds",
-                    )
+                    Error::usage(message).help(match &self.nats_creds {
+                        Some(path) => format!("{} is not accepted; it may have expired", path.display()),
+                        None => "set JUDGE_NATS_USER and JUDGE_NATS_PASSWORD, or JUDGE_NATS_TOKEN, or give --nats-creds".to_owned(),
+                    })
                 }
                 _ => Error::judge(message).help(
                     "check that `nats-server -js` runs there; with TLS, check --nats-ca and --nats-cert",
@@ -55,7 +58,7 @@ impl Access {
         })
     }
 
-    async fn with_files(&self, mut options: ConnectOptions) -> Result<ConnectOptions> {
+    fn with_files(&self, mut options: ConnectOptions) -> Result<ConnectOptions> {
         for path in [&self.nats_ca, &self.nats_cert, &self.nats_key]
             .into_iter()
             .flatten()
@@ -69,11 +72,16 @@ impl Access {
         if let Some((certificate, key)) = self.nats_cert.clone().zip(self.nats_key.clone()) {
             options = options.add_client_certificate(certificate, key);
         }
-        match &self.nats_creds {
-            Some(path) => (options.credentials_file(path).await)
-                .map_err(|cause| Error::unreadable(path, cause)),
-            None => Ok(options),
-        }
+        let Some(path) = &self.nats_creds else {
+            return Ok(options);
+        };
+        // `async-nats` needs every line ended, and no space around any.
+        let saved = text::decode(&text::read_bytes(path, Bytes::mib(1))?);
+        let lines: String = saved.lines().flat_map(|line| [line.trim(), "\n"]).collect();
+        options.credentials(&lines).map_err(|cause| {
+            (Error::usage(cause.to_string()).within(path.display()))
+                .help("give the whole file that `nsc generate creds` makes")
+        })
     }
 }
 

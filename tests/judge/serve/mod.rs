@@ -1,5 +1,6 @@
 //! `judge serve`, `judge worker` and `judge grade --nats`, as real processes on loopback.
 
+mod access;
 mod api;
 mod durability;
 mod openapi;

@@ -1,10 +1,8 @@
 //! Workers behind NATS: who takes what, and what a failure of any part costs.
 
-use std::process::Command;
-
 use super::rig::{Nats, Process, Signal, stored_counts};
 use super::{Gate, OPERATOR, Server, UNCONFINED, Worker, right_on, sum_set};
-use crate::support::{Desk, SUM, Said, expect_verdict, wait_until};
+use crate::support::{Desk, SUM, expect_verdict, wait_until};
 
 fn cluster() -> (Desk, Nats, Server) {
     let desk = sum_set();
@@ -223,70 +221,4 @@ fn jobs_and_results_may_be_larger_than_a_nats_message() {
         server.result(&server.submit("a.c", &format!("{SUM}{}", "// padding\n".repeat(50_000))));
     assert_eq!(result["score"], 100);
     assert!(result.to_string().len() > 8 << 10);
-}
-
-/// Makes `ca.pem`, and signs `server.pem` and `client.pem` with it.
-fn make_certificates(desk: &Desk) {
-    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
-    let signed = "-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1";
-    for (name, more) in [("ca", ""), ("server", signed), ("client", signed)] {
-        let line = format!("{request} -subj /CN={name} -keyout {name}.key -out {name}.pem {more}");
-        let mut openssl = Command::new("openssl");
-        Said::by(
-            openssl
-                .args(line.split_whitespace())
-                .current_dir(desk.path("")),
-        )
-        .expect(0, &[]);
-    }
-}
-
-#[test]
-fn nats_may_ask_for_a_password_and_for_tls() {
-    let desk = sum_set();
-    make_certificates(&desk);
-    let at = |name: &str| desk.path(name).display().to_string();
-    let flags = format!(
-        "--user judge --pass p@ss/word --tlsverify --tlscert {} --tlskey {} --tlscacert {}",
-        at("server.pem"),
-        at("server.key"),
-        at("ca.pem")
-    );
-    let nats = Nats::start(&desk.path("nats"), &flags.split(' ').collect::<Vec<_>>());
-    let (address, tls) = (
-        &nats.address,
-        "--nats-ca ca.pem --nats-cert client.pem --nats-key client.key",
-    );
-    let server = Server::start(
-        &desk,
-        &format!("--nats tls://judge:p%40ss%2Fword@{address} {tls}"),
-    );
-    let mut worker = desk.command(&format!("worker {} {tls}", nats.flag()));
-    worker
-        .env("JUDGE_NATS_USER", "judge")
-        .env("JUDGE_NATS_PASSWORD", "p@ss/word");
-    let _worker = Process::start(&mut worker);
-    expect_verdict(&server.result(&server.submit("a.c", SUM)), "AC", &[]);
-
-    let wrong = desk.judge(&format!("worker --nats tls://judge:guess@{address} {tls}"));
-    assert!(
-        !wrong
-            .expect(2, &["authorization", "JUDGE_NATS_PASSWORD"])
-            .stderr
-            .contains("guess")
-    );
-    desk.judge(&format!("worker {}", nats.flag()))
-        .expect(3, &["certificate", "--nats-ca"]);
-    desk.judge(&format!("worker {} --nats-creds none.creds", nats.flag()))
-        .expect(2, &["none.creds"]);
-    desk.judge("worker").expect(2, &["--nats"]);
-}
-
-#[test]
-fn nats_may_ask_for_a_token() {
-    let desk = Desk::new();
-    let nats = Nats::start(&desk.path("nats"), &["--auth", "word"]);
-    let worker = format!("worker {}", nats.flag());
-    desk.judge(&worker).expect(2, &["JUDGE_NATS_TOKEN"]);
-    Process::start(desk.command(&worker).env("JUDGE_NATS_TOKEN", "word")).line_after("Ready for");
 }
