@@ -117,7 +117,7 @@ impl Service {
         connections.into_iter().map(id).collect()
     }
 
-    /// Hands in `sources`, and asks for a status every 20 ms until all are done. `meanwhile` is
+    /// Hands in `sources`, and asks for a status every 50 ms until all are done. `meanwhile` is
     /// told the share that is done.
     fn judge(&mut self, sources: &[String], mut meanwhile: impl FnMut(&mut Self, f64)) -> Run {
         let start = Instant::now();
@@ -140,7 +140,7 @@ impl Service {
                 break;
             }
             meanwhile(self, done);
-            std::thread::sleep(Duration::from_millis(20));
+            std::thread::sleep(Duration::from_millis(50));
         }
         let seconds = start.elapsed().as_secs_f64();
         let is_wrong = |(n, id): &(usize, &String)| {

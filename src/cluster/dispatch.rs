@@ -270,9 +270,9 @@ impl<B: Backlog> Dispatcher<'_, B> {
             .doing("listen to NATS")?;
         while let Some(message) = steps.next().await {
             if let Ok(ticket) = part(&message.subject, 0).parse()
-                && let Ok(step) = serde_json::from_slice(&message.payload)
+                && let Ok(told) = serde_json::from_slice::<Vec<Step>>(&message.payload)
             {
-                self.backlog.step(&ticket, step);
+                (told.into_iter()).for_each(|step| self.backlog.step(&ticket, step));
             }
         }
         Err(Error::judge("the connection to NATS was closed"))

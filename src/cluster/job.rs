@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use async_nats::jetstream::{AckKind, Message};
-use futures_util::FutureExt;
 use tokio::sync::OnceCell;
 
 use super::{Cluster, Job, Outcome, PAUSE, RESULT, STEP, bundle, decode, part};
@@ -29,6 +28,9 @@ const PACKAGES: usize = 256;
 /// How long a result is offered to a NATS that is down. After that the job is simply judged again.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// How often a job's progress is told. A message for each test would cost as much as a quick test.
+const TELLING: Duration = Duration::from_millis(200);
+
 /// What a worker's jobs share.
 pub struct Hands {
     pub cluster: Cluster,
@@ -43,6 +45,7 @@ pub struct Taken {
     lease: Duration,
     /// When the last one was given, and whether one ever came too late.
     pulse: Mutex<(Instant, bool)>,
+    untold: Arc<Mutex<Vec<Step>>>,
 }
 
 impl Hands {
@@ -79,6 +82,7 @@ impl Taken {
             message,
             lease,
             pulse: Mutex::new((Instant::now(), false)),
+            untold: Arc::default(),
         }
     }
 
@@ -91,7 +95,10 @@ impl Taken {
     pub async fn see_through<Room>(self, room: impl Future<Output = Room>) {
         let whole = async {
             let room = room.await;
-            let judged = self.judged().await;
+            let judged = tokio::select! {
+                judged = self.judged() => judged,
+                never = self.keep_telling() => match never {},
+            };
             drop(room);
             self.conclude(judged).await;
         };
@@ -119,6 +126,21 @@ impl Taken {
         }
     }
 
+    /// Progress that cannot be sent is dropped.
+    async fn keep_telling(&self) -> Infallible {
+        loop {
+            tokio::time::sleep(TELLING).await;
+            let steps = std::mem::take(&mut *lock(&self.untold));
+            if let Some(steps) = serde_json::to_vec(&steps)
+                .ok()
+                .filter(|_| !steps.is_empty())
+            {
+                let client = &self.hands.cluster.client;
+                let _ = client.publish(self.subject(STEP), steps.into()).await;
+            }
+        }
+    }
+
     fn was_frozen(&self) -> bool {
         let (last, was_late) = *lock(&self.pulse);
         was_late || last.elapsed() > self.lease
@@ -132,20 +154,13 @@ impl Taken {
         }
         let job: Job = decode(&self.hands.cluster.body(&self.message).await?)?;
         let prepared = self.hands.package(job.package).await?;
-        let (hands, subject) = (Arc::clone(&self.hands), self.subject(STEP));
+        let (judge, untold) = (Arc::clone(&self.hands.judge), Arc::clone(&self.untold));
         contained(move || {
             let submission = Submission {
                 all_tests: job.all_tests,
                 ..Submission::new(&prepared, job.source)
             };
-            let runtime = tokio::runtime::Handle::current();
-            let tell = |step: Step| {
-                let (_inside, step) = (runtime.enter(), serde_json::json!(step).to_string());
-                // Progress that cannot go at once is dropped.
-                let sent = hands.cluster.client.publish(subject.clone(), step.into());
-                let _ = sent.now_or_never();
-            };
-            hands.judge.judge_arrival(&submission, &tell)
+            judge.judge_arrival(&submission, &|step| lock(&untold).push(step))
         })
         .await
     }

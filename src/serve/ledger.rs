@@ -82,6 +82,12 @@ impl Queue {
         }
     }
 
+    /// Whether at least `count` submissions have never had a result.
+    fn has_new(&self, count: usize) -> bool {
+        let is_new = |open: &&Open| open.round == 0;
+        self.open.len() >= count && self.open.values().filter(is_new).count() >= count
+    }
+
     fn find(&self, ticket: &Ticket) -> Option<&Open> {
         (self.open.get(&ticket.id)).filter(|open| open.round == ticket.round)
     }
@@ -148,8 +154,7 @@ impl Ledger {
                     },
                 );
             }
-            let is_new = |open: &&Open| open.round == 0;
-            if lock(&ledger.queue).open.values().filter(is_new).count() >= most {
+            if lock(&ledger.queue).has_new(most) {
                 return Ok(Admission::Full);
             }
             store.add(&id, key.as_deref(), &new)?;
