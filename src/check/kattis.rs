@@ -41,7 +41,10 @@ pub fn read(code: i32, outcome: &Outcome, files: ScoreFiles, terms: &Terms) -> R
         }
         (ScoreFiles::Hydro, REJECTED, ..) => Check::wrong(message),
         (_, REJECTED, ..) if goes_on => Check::failed("rejected, but wrote nextpass.in"),
-        (ScoreFiles::Ignored, REJECTED, ..) | (_, REJECTED, None, None) => Check::wrong(message),
+        // The legacy version does not forbid a score here, and many validators write 0.
+        (ScoreFiles::Ignored | ScoreFiles::Required, REJECTED, ..) | (_, REJECTED, None, None) => {
+            Check::wrong(message)
+        }
         (_, REJECTED, ..) => Check::failed("rejected, but wrote a score"),
         _ if goes_on => Check::credit(Score::one(), message),
         (ScoreFiles::Ignored | ScoreFiles::Hydro, ..) => Check::credit(Score::one(), message),

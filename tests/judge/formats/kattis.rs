@@ -6,15 +6,16 @@ use super::{desk, reports, scores, sum_test, wrong_on};
 use crate::support::{Desk, SUM, column, expect_verdict};
 
 /// Accepts a right sum with the points of its first argument, and one too many with half of them.
+/// It writes a score even if it rejects.
 const SCORING_VALIDATOR: &str = r#"#include <stdio.h>
 #include <stdlib.h>
 int main(int argc, char **argv) {
-    int got, expected; char path[999];
+    int got = 0, expected; char path[999];
     fscanf(fopen(argv[2], "r"), "%d", &expected);
-    if (scanf("%d", &got) != 1 || got < expected || got > expected + 1) return 43;
+    scanf("%d", &got);
     sprintf(path, "%s/%s", argv[3], argv[5]);
     fprintf(fopen(path, "w"), "%g", atof(argv[4]) / (got == expected ? 1 : 2));
-    return 42;
+    return got == expected || got == expected + 1 ? 42 : 43;
 }"#;
 
 fn case(desk: &Desk, n: usize, name: &str) {
@@ -105,6 +106,11 @@ fn a_custom_grader_gets_the_validators_points() {
         "import sys\nprint('AC', sum(float(l.split()[1]) for l in sys.stdin) / int(sys.argv[1]))\n";
     desk.write("p/graders/grader.py", grader);
     assert_eq!(scores(&desk, "p sum.c bad1.c bad2.c"), "30 15 22.5");
+    desk.write("mute.py", "pass\n");
+    expect_verdict(&desk.run("p mute.py"), "WA", &[]);
+    desk.write("p/submissions/accepted/half.c", wrong_on(1));
+    let said = desk.judge("verify p");
+    assert!(!said.expect(1, &["half.c"]).stdout.contains("no-accepted"));
     desk.write("p/graders/grader.py", "print('fine')\n");
     expect_verdict(&desk.run("p sum.c"), "JE", &["the grader printed `fine`"]);
 }
