@@ -12,6 +12,7 @@ pub fn summary(claims: &[Claim]) -> String {
     let words = |claim: &Claim| match &claim.demand {
         _ if claim.tests.is_some() => "by group".to_owned(),
         Demand::Permitted(verdicts) => format!("only {}", either(verdicts)),
+        Demand::Required(verdicts) if verdicts.len() > 4 => "must fail".to_owned(),
         Demand::Required(verdicts) => format!("must {}", either(verdicts)),
         Demand::Overall(verdicts) => format!("{} overall", either(verdicts)),
         Demand::Message(_) => "a message".to_owned(),

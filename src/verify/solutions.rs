@@ -132,7 +132,9 @@ pub fn with_margin(
 /// What there is to say of the solutions as a whole.
 pub fn gaps(judged: &[Judged], unrun: Vec<Unrun>) -> Vec<Finding> {
     let mut findings = Vec::new();
-    if !judged.iter().any(|it| it.solution.is_accepted()) {
+    // Where a checker gives points, even the best solution may fall short of them all.
+    let is_good = |it: &Solution| it.must.is_empty() && it.may == [Verdict::PartialCredit];
+    if !(judged.iter()).any(|it| it.solution.is_accepted() || is_good(&it.solution)) {
         let message = "no accepted solution was run, so nothing shows that the problem can be solved within its limits";
         findings.push(Finding::warning("no-accepted", message).help("list one in the package"));
     } else if judged.iter().all(|it| it.solution.is_accepted()) {

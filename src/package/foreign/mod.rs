@@ -167,7 +167,7 @@ impl Jury {
                 .filter(|c| c.tests.is_none())
                 .map(|c| &c.demand)
         };
-        let is_right = of_all().any(|demand| *demand == Demand::Permitted(vec![Accepted]));
+        let permits = |only: &[Verdict]| of_all().any(|it| *it == Demand::Permitted(only.to_vec()));
         let must = of_all().find_map(|demand| match demand {
             Demand::Required(verdicts) | Demand::Overall(verdicts) => {
                 Some(verdicts.clone()).filter(|verdicts| !verdicts.contains(&Accepted))
@@ -182,14 +182,17 @@ impl Jury {
         let may_not_build = claims.is_empty()
             || of_all()
                 .any(|demand| matches!(demand, Demand::Overall(v) if v.contains(&CompileError)));
-        let anything = FAILURES
-            .into_iter()
-            .chain(may_not_build.then_some(CompileError));
+        let may = match () {
+            _ if permits(&[Accepted]) => Vec::new(),
+            _ if permits(&[Accepted, PartialCredit]) => vec![PartialCredit],
+            _ if may_not_build => [&FAILURES[..], &[CompileError]].concat(),
+            _ => FAILURES.to_vec(),
+        };
         self.solutions.push(Solution {
             source,
             score: None,
             must: must.unwrap_or_default(),
-            may: anything.filter(|_| !is_right).collect(),
+            may,
             claims,
         });
     }

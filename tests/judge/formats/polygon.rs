@@ -120,7 +120,9 @@ fn a_checkers_points_are_absolute_or_a_percentage() {
 fn verify_holds_solutions_to_their_tags() {
     let desk = standard();
     desk.judge("verify p").expect(0, &["other.c"]);
-    desk.edit("p/problem.xml", "wrong-answer", "time-limit-exceeded");
+    desk.edit("p/problem.xml", "wrong-answer", "rejected");
+    desk.judge("verify p").expect(0, &["  must fail  "]);
+    desk.edit("p/problem.xml", "rejected", "time-limit-exceeded");
     desk.judge("verify p").expect(
         1,
         &["other.c gets WA on test `3`", "tag `time-limit-exceeded`"],

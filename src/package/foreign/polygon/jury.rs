@@ -71,7 +71,8 @@ fn said_by_tag(element: Element, tests: Option<Vec<usize>>) -> Result<Vec<Claim>
         other => return Err(element.unsupported(&format!("the tag `{other}`"))),
     };
     let permitted = Demand::Permitted([&[Accepted], &verdicts[..]].concat());
-    let demands = [permitted]
+    let demands = (verdicts != FAILURES)
+        .then_some(permitted)
         .into_iter()
         .chain(is_required.then_some(Demand::Required(verdicts)));
     Ok(demands
