@@ -202,7 +202,9 @@ impl<'a> Field<'a> {
     }
 
     pub fn whole(&self) -> Result<Option<usize>> {
-        self.parsed("a whole number", |text| text.parse().ok())
+        self.parsed("a whole number", |text| {
+            text.strip_suffix(".0").unwrap_or(text).parse().ok()
+        })
     }
 
     /// A number by which a limit is multiplied.

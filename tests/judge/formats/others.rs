@@ -187,7 +187,7 @@ fn luogu_is_told_from_hydro_by_its_keys() {
 
 fn lemon_task(name: &str, cases: Value) -> Value {
     json!({
-        "problemTitle": format!("The {name}"), "sourceFileName": name, "taskType": 0, "comparisonMode": 1,
+        "problemTitle": format!("The {name}"), "sourceFileName": name, "taskType": 0.0, "comparisonMode": 1,
         "standardInputCheck": true, "standardOutputCheck": true, "testCases": cases,
     })
 }
