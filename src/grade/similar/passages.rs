@@ -36,7 +36,7 @@ pub(super) fn passages(index: &Index, files: [&SourceFile; 2]) -> Vec<Passage> {
         let longest = candidates.take(MAX_STARTS).map(length_from).max();
         let (length, start) = longest.unwrap_or_default();
         let run = &first[at..at + length];
-        if run.iter().any(|gram| index.weight(gram.hash) > 0.0) {
+        if run.iter().any(|gram| index.counts(gram.hash)) {
             is_taken[start..start + length].fill(true);
             passages.push([lines(run), lines(&second[start..start + length])]);
         }
