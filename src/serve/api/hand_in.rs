@@ -132,13 +132,17 @@ fn key(headers: &HeaderMap) -> Result<Option<&str>, Refusal> {
 
 /// With a query, the body is the file itself. Otherwise it is JSON.
 fn parse(parts: &Parts, body: Vec<u8>) -> Result<(Form, Vec<u8>), Refusal> {
+    require_unwrapped(&parts.headers)?;
     if parts.uri.query().is_some_and(|query| !query.is_empty()) {
         let form: Form = query(&parts.uri)?;
         return match form.source {
-            None => Ok((form, body)),
             Some(_) => Err(Refusal::malformed(
                 "the source goes in the body, not the query",
             )),
+            None if serde_json::from_slice::<Form>(&body).is_ok() => Err(Refusal::malformed(
+                "with a query the body is the file itself; send JSON without a query",
+            )),
+            None => Ok((form, body)),
         };
     }
     let mut form: Form = serde_json::from_str(&text::decode(&body))
@@ -146,6 +150,21 @@ fn parse(parts: &Parts, body: Vec<u8>) -> Result<(Form, Vec<u8>), Refusal> {
     let source = form.source.take();
     let source = source.ok_or_else(|| Refusal::malformed("the body has no `source`"))?;
     Ok((form, source.into_bytes()))
+}
+
+/// A wrapping would be judged as part of the source, and fail a right one.
+fn require_unwrapped(headers: &HeaderMap) -> Result<(), Refusal> {
+    let value = |name| Some(headers.get(name)?.as_bytes().to_ascii_lowercase());
+    let what = if value(header::CONTENT_TYPE).is_some_and(|it| it.starts_with(b"multipart/")) {
+        "a multipart form"
+    } else if value(header::CONTENT_ENCODING).is_some_and(|it| it != b"identity") {
+        "compressed"
+    } else {
+        return Ok(());
+    };
+    Err(Refusal::malformed(format!(
+        "the body is {what}; send JSON or the file itself, as `curl --data-binary @FILE` does"
+    )))
 }
 
 fn check(service: &Service, parts: &Parts, body: Vec<u8>) -> Result<HandIn, Refusal> {

@@ -123,6 +123,26 @@ fn what_is_refused_is_named_and_not_stored() {
         "2 KiB",
     );
     let submit = "POST /api/v1/submissions";
+    let (raw, json) = (
+        format!("{submit}?problem=sum&filename=a.c"),
+        hand_in("a.c", SUM),
+    );
+    for (header, body, words) in [
+        (
+            "Content-Type: multipart/form-data; boundary=x",
+            SUM,
+            "multipart",
+        ),
+        ("Content-Encoding: gzip", SUM, "compressed"),
+        (
+            "Content-Type: application/json",
+            &json.to_string(),
+            "without a query",
+        ),
+    ] {
+        let wrapped = server.call(&raw, &[OPERATOR, header], body.as_bytes());
+        expect_refusal(&wrapped, 400, "malformed", words);
+    }
     let chunks = format!("{}0\r\n\r\n", format!("400\r\n{:1024}\r\n", "").repeat(3));
     let chunked = server.call(
         submit,
