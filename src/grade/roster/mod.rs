@@ -1,5 +1,7 @@
 //! The list of a class, from a CSV file as spreadsheets save it.
 
+mod table;
+
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -11,7 +13,6 @@ use crate::text;
 use crate::units::Bytes;
 
 const MAX_SIZE: Bytes = Bytes::mib(16);
-const MAX_COLUMNS: usize = 1000;
 
 /// How far down the header may be, in rows that are not empty.
 const HEADER_ROWS: usize = 20;
@@ -23,6 +24,10 @@ const IDS: &str = "folder id studentid studentnumber studentno idnumber username
 const NAMES: &str = "realname fullname name studentname student nom nombre nome 姓名 氏名 이름";
 const FIRST_NAMES: &str = "firstname givenname first forename vorname prenom";
 const LAST_NAMES: &str = "lastname surname familyname last nachname";
+
+/// What a spreadsheet's rows of figures begin with, and the row under Canvas's header.
+const FIGURES: &str = "total sum average mean count gesamt summe moyenne 合计 总计 平均 合計 합계 \
+    pointspossible";
 
 const ADVICE: &str = "give it a header such as `id,name`, with the names of the folders under `id`";
 
@@ -69,6 +74,14 @@ impl Person {
         (headings.split_whitespace()).find_map(|known| cells.iter().position(|cell| cell == known))
     }
 
+    /// Whether it is a total or the like. A person of that name has other words in their row.
+    fn has_figures(&self) -> bool {
+        let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
+        let first = filled.next().map(|cell| loose(cell));
+        (FIGURES.split_whitespace()).any(|known| Some(known) == first.as_deref())
+            && filled.all(|cell| !cell.contains(char::is_alphabetic) || cell == "(read only)")
+    }
+
     fn is_header(&self) -> bool {
         [IDS, NAMES, LAST_NAMES]
             .iter()
@@ -87,7 +100,7 @@ impl Roster {
     }
 
     fn parse(path: &Path, text: &str) -> Result<Self> {
-        let mut people = table(text)?;
+        let mut people = table::read(text)?;
         let has_columns = people.iter().any(|row| row.filled() > 1);
         let is_title = |row: &Person| has_columns && row.filled() < 2;
         let is_header = |row: &Person| !is_title(row) && row.is_header();
@@ -99,9 +112,9 @@ impl Roster {
         let header = people.drain(..skipped).next_back().filter(|_| at.is_some());
         let column = |headings| header.as_ref()?.column(headings);
         let width = people.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        // Canvas has this row under its header, and joined files repeat the header.
+        // Joined files repeat the header.
         people.retain(|row| {
-            row.cell(0) != "Points Possible" && header.as_ref().is_none_or(|h| h.cells != row.cells)
+            !row.has_figures() && header.as_ref().is_none_or(|h| h.cells != row.cells)
         });
         if people.is_empty() {
             return Err(Error::usage("it lists nobody").help(ADVICE));
@@ -144,6 +157,12 @@ impl Roster {
             ));
         }
         for (person, found) in self.people.iter().zip(&matches) {
+            if person.cells.iter().any(|cell| cell.contains('\u{fffd}')) {
+                let (path, line) = (&self.path, person.line);
+                warnings.push(format!(
+                    "{path}: line {line} has a damaged letter; type it again"
+                ));
+            }
             let real_name = name
                 .map(|name| person.cell(name))
                 .filter(|name| !name.is_empty());
@@ -247,70 +266,6 @@ impl Known {
     }
 }
 
-/// The rows that are not empty, under the separator that reads the file best.
-fn table(text: &str) -> Result<Vec<Person>> {
-    let stated = (text.strip_prefix("sep=").map(str::as_bytes)).and_then(|rest| match rest {
-        [separator, b'\n', ..] => Some(std::slice::from_ref(separator)),
-        _ => None,
-    });
-    let read = |&separator: &u8| {
-        let mut rows = rows(text, separator);
-        rows.drain(..usize::from(stated.is_some()).min(rows.len()));
-        rows
-    };
-    // Names hold commas, so the header decides, and otherwise the rarer separator.
-    let fit = |rows: &Vec<Person>| {
-        let header = rows.iter().take(HEADER_ROWS).find(|row| row.is_header());
-        let split = rows.iter().filter(|row| row.cells.len() > 1).count();
-        header.map_or((0, split), |header| (header.cells.len(), 0))
-    };
-    let readings = stated.unwrap_or(b",|;\t").iter().map(read);
-    let mut rows = readings.max_by_key(fit).unwrap_or_default();
-    if rows.iter().any(|row| row.cells.len() > MAX_COLUMNS) {
-        let message = format!("it has more than the limit of {MAX_COLUMNS} columns");
-        return Err(Error::usage(message).help(ADVICE));
-    }
-    let has_open_quote = |row: &&Person| row.cells.last().is_some_and(|cell| cell.contains('\n'));
-    if let Some(row) = rows.last().filter(has_open_quote)
-        && text.matches('"').count() % 2 == 1
-    {
-        let message = format!("line {}: a quotation mark is never closed", row.line);
-        return Err(Error::usage(message).help("close it, or remove it"));
-    }
-    for cell in rows.iter_mut().flat_map(|row| &mut row.cells) {
-        *cell = cell.split_whitespace().collect::<Vec<_>>().join(" ");
-    }
-    Ok(rows)
-}
-
-fn rows(text: &str, separator: u8) -> Vec<Person> {
-    let mut reader = csv::ReaderBuilder::new();
-    reader
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true);
-    let person = |record: csv::StringRecord| Person {
-        line: record.position().map_or(0, |position| {
-            // The position is that of the empty lines before a record.
-            let blank = text.as_bytes()[position.byte() as usize..].iter();
-            position.line() + blank.take_while(|&&byte| byte == b'\n').count() as u64
-        }),
-        cells: record
-            .iter()
-            .map(|cell| cell.trim().nfc().collect())
-            .collect(),
-    };
-    // Reading text from memory, with rows of any length, cannot fail.
-    let records = reader.from_reader(text.as_bytes()).into_records().flatten();
-    // A rule or a fence is nobody.
-    let has_words = |row: &Person| {
-        row.cells
-            .iter()
-            .any(|cell| cell.contains(char::is_alphanumeric))
-    };
-    records.map(person).filter(has_words).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -343,11 +298,19 @@ mod tests {
             ("No,Name,Login\n1,A,007\n2,B,008\n", "007=A !008=B"),
             ("id,name\n7,A\n", "007=A"),
             ("```\nid,surname\n---,---\n007,A\n```\n", "007=A"),
+            ("id,name\n007,Sum\n", "007=Sum"),
             ("007,A\n008,B\n", "007=A !008=B"),
             ("Name\n007\nB, b\n", "007= !B, b="),
             ("学号,姓名\n007,甲\n", "007=甲"),
             ("First name,Surname,Email\nA,a,007@example.org\n", "007=A a"),
-            ("Student,ID\n  Points Possible,\n\"a, A\",007\n", "007=a, A"),
+            (
+                "Student,ID,Sum\n  Points Possible,,(read only)\n\"a, A\",007\n",
+                "007=a, A",
+            ),
+            (
+                "id,name,age\n007,A\0,20\nsum,B,21\nTotal,,41\n",
+                "007=A !sum=B",
+            ),
         ] {
             assert_eq!(class(&["007"], text).as_deref(), Ok(expected), "{text}");
         }
