@@ -17,6 +17,11 @@ pub struct Line {
     pub text: String,
 }
 
+/// The `from line 3` of `got, from line 3`.
+fn place(start: &str) -> &str {
+    start.split_once(", ").map_or(start, |(_, place)| place)
+}
+
 impl Diff {
     pub fn read(diff: &str) -> Self {
         let diff = printable(diff);
@@ -39,7 +44,10 @@ impl Diff {
             }
         };
         Diff {
-            starts: starts.join("; "),
+            starts: match starts[..] {
+                [expected, got] if place(expected) == place(got) => place(got).to_owned(),
+                _ => starts.join("; "),
+            },
             lines: lines.map(line).collect(),
         }
     }

@@ -100,7 +100,7 @@ fn tiles(board: &Board) -> Markup {
         (
             "Submissions",
             outcomes().count().to_string(),
-            format!("{accepted} accepted"),
+            format!("of which {accepted} accepted"),
         ),
         ("Median total", median(&totals), out_of.clone()),
         ("Best total", median(&totals[..totals.len().min(1)]), out_of),

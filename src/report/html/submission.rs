@@ -17,7 +17,7 @@ use crate::verdict::Verdict;
 /// For how many tests the diff or the program's own words begin unfolded.
 const UNFOLDED: usize = 2;
 
-/// With more tests than this, those that were accepted begin hidden.
+/// With more tests than this, those that were accepted or skipped begin hidden.
 const FEW_TESTS: usize = 12;
 
 /// How many files of a source are shown.
@@ -149,8 +149,8 @@ fn tests(report: &Report) -> Markup {
         .map(|test| test.name.as_str())
         .collect();
     let is_long = report.tests.len() > FEW_TESTS;
-    let accepted = run()
-        .filter(|test| test.verdict == Verdict::Accepted)
+    let quiet = (report.tests.iter())
+        .filter(|test| matches!(test.verdict, Verdict::Accepted | Verdict::Skipped))
         .count();
     let both_skipped =
         |a: &TestReport, b: &TestReport| a.verdict == Verdict::Skipped && b.verdict == a.verdict;
@@ -166,8 +166,8 @@ fn tests(report: &Report) -> Markup {
                     }
                 }
             }
-            @if is_long && accepted > 0 && report.verdict != Verdict::Accepted {
-                label.more { input type="checkbox"; " Show the " (count(accepted, "accepted test")) " too" }
+            @if is_long && quiet > 0 && report.verdict != Verdict::Accepted {
+                label.more { input type="checkbox"; " Show the " (count(quiet, "accepted or skipped test")) " too" }
             }
             table.tests {
                 thead { tr { th { "Test" } th { "Verdict" } th { "Time" } th { "Memory" } th { "Message" } } }
@@ -185,7 +185,7 @@ fn tests(report: &Report) -> Markup {
 
 fn skipped_row(stretch: &[TestReport]) -> Markup {
     html! {
-        tr.dim {
+        tr.dim.quiet {
             th scope="row" {
                 (one_line(&stretch[0].name))
                 @if stretch.len() > 1 { " and " (stretch.len() - 1) " more" }
@@ -204,7 +204,7 @@ fn test_row(test: &TestReport, unfolded: bool) -> Markup {
     let (cause, words) = test.message.split_once('\n').unwrap_or((&test.message, ""));
     let (memory, memory_limit) = (test.memory_kib, test.memory_limit_kib);
     html! {
-        tr.passed[test.verdict == Verdict::Accepted] {
+        tr.quiet[test.verdict == Verdict::Accepted] {
             th scope="row" { (one_line(&test.name)) }
             td {
                 (badge(test.verdict))

@@ -120,7 +120,7 @@ fn a_diff_on_the_terminal_has_no_signs() {
         .write("p/1.ans", "111\n")
         .write("sum.c", SUM);
     desk.judge("run p sum.c")
-        .expect(1, &["  expected | 111\n       got | 11\n"]);
+        .expect(1, &["  expected | 111\n       got | 11\n  (from line 1)\n"]);
 }
 
 #[test]
