@@ -73,6 +73,9 @@ pub fn is_within(tolerance: f64, got: f64, expected: f64) -> bool {
     (got - expected).abs() <= (tolerance + SLACK) * expected.abs().max(1.0)
 }
 
+/// A place in a block of the output, and one in a block of the answer.
+type Offsets = [usize; 2];
+
 pub struct Pair<'a> {
     pub output: Cursor<'a>,
     pub answer: Cursor<'a>,
@@ -84,17 +87,30 @@ impl Pair<'_> {
         Ok((self.output.peek()? != self.answer.peek()?).then(|| self.here()))
     }
 
-    /// The same lines, but for `padding` at their ends and lines of it at the end.
+    /// The same lines, but for `padding` at their ends and lines of it at the end. A carriage
+    /// return is always padding.
     pub fn lines(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Found {
         loop {
             self.skip_common()?;
             let parted = self.here();
             match (self.output.skip(padding)?, self.answer.skip(padding)?) {
-                (Some(b'\n'), Some(b'\n')) => {}
+                (Some(b'\n'), Some(b'\n')) => self.race_through_lines(padding)?,
                 (None | Some(b'\n'), None | Some(b'\n')) => return self.nothing_more(padding),
                 _ => return Ok(Some(parted)),
             }
         }
+    }
+
+    /// From a line feed in both files, moves over lines that are the same but for `padding` at
+    /// their ends. It may stop at any line feed before the last such line.
+    pub fn race_through_lines(&mut self, padding: impl Fn(u8) -> bool + Copy) -> io::Result<()> {
+        self.race(|output, answer, at| {
+            let ends = [
+                after(output, at[0], padding)?,
+                after(answer, at[1], padding)?,
+            ];
+            (output[ends[0]] == b'\n' && answer[ends[1]] == b'\n').then_some(ends)
+        })
     }
 
     /// Both files have only `padding` and line feeds left.
@@ -120,8 +136,9 @@ impl Pair<'_> {
                 }
                 match (self.output.skip(is_space)?, self.answer.skip(is_space)?) {
                     (None, None) => return Ok(None),
-                    _ => continue,
+                    _ => self.race(next_tokens)?,
                 }
+                continue;
             }
             self.output.seek(self.output.position() - begun);
             self.answer.seek(self.answer.position() - begun);
@@ -130,6 +147,28 @@ impl Pair<'_> {
                 return Ok(Some(parted));
             }
         }
+    }
+
+    /// Files that part once in their whitespace tend to do so on every line. This goes through what
+    /// is buffered, for as long as they part only by CRLF, or `bridge` leads to where they agree again.
+    fn race(
+        &mut self,
+        bridge: impl Fn(&[u8], &[u8], Offsets) -> Option<Offsets>,
+    ) -> io::Result<()> {
+        let (output, answer) = (self.output.ahead()?, self.answer.ahead()?);
+        let mut at = [0, 0];
+        while let common @ 1.. = common_prefix(&output[at[0]..], &answer[at[1]..]) {
+            let parted = [at[0] + common, at[1] + common];
+            at = match (&output[parted[0]..], &answer[parted[1]..]) {
+                ([b'\r', b'\n', ..], [b'\n', ..]) => [parted[0] + 1, parted[1]],
+                ([b'\n', ..], [b'\r', b'\n', ..]) => [parted[0], parted[1] + 1],
+                _ if let Some(next) = bridge(output, answer, parted) => next,
+                _ => break,
+            };
+        }
+        self.output.advance(at[0]);
+        self.answer.advance(at[1]);
+        Ok(())
     }
 
     /// If the answer's next token is a number, moves over both and says whether they are close.
@@ -150,7 +189,7 @@ impl Pair<'_> {
         loop {
             let (output, answer) = (self.output.ahead()?, self.answer.ahead()?);
             let comparable = output.len().min(answer.len());
-            let common = common_prefix(&output[..comparable], &answer[..comparable]);
+            let common = common_prefix(output, answer);
             begun = match output[..common]
                 .iter()
                 .rev()
@@ -176,24 +215,54 @@ impl Pair<'_> {
     }
 }
 
+/// Where the next tokens begin, if the blocks part at a gap. Some bytes before `at` are equal.
+#[inline]
+fn next_tokens(output: &[u8], answer: &[u8], at: Offsets) -> Option<Offsets> {
+    let next = [
+        after(output, at[0], is_space)?,
+        after(answer, at[1], is_space)?,
+    ];
+    (next[0] > at[0] && next[1] > at[1] || is_space(output[at[0] - 1])).then_some(next)
+}
+
+/// The first offset from `at` on whose byte is not of one kind.
+#[inline]
+fn after(block: &[u8], mut at: usize, kind: impl Fn(u8) -> bool) -> Option<usize> {
+    while kind(*block.get(at)?) {
+        at += 1;
+    }
+    Some(at)
+}
+
 /// A finite number in decimal or exponent notation.
 pub fn number(token: &[u8]) -> Option<f64> {
     let value: f64 = std::str::from_utf8(token).ok()?.parse().ok()?;
     (value.is_finite() && token.len() <= MAX_NUMBER).then_some(value)
 }
 
-/// How many leading bytes two slices of one length share.
-#[inline]
+/// How many leading bytes two slices share. Files that differ in their line ends part within the
+/// first few, so that case is kept short.
+#[inline(always)]
 fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    match a
+        .first_chunk()
+        .zip(b.first_chunk())
+        .and_then(|(x, y)| parting(x, y))
+    {
+        Some(common) => common,
+        None => long_common_prefix(a, b),
+    }
+}
+
+fn long_common_prefix(a: &[u8], b: &[u8]) -> usize {
     const BLOCK: usize = 1024;
-    let mut at = 0;
-    // Files that differ in their line ends part within a few words, so words come before blocks.
+    let (length, mut at) = (a.len().min(b.len()), 0);
     while let (Some(x), Some(y)) = (a[at..].first_chunk(), b[at..].first_chunk()) {
-        match u64::from_le_bytes(*x) ^ u64::from_le_bytes(*y) {
-            0 => at += 8,
-            different => return at + different.trailing_zeros() as usize / 8,
+        match parting(x, y) {
+            Some(common) => return at + common,
+            None => at += x.len(),
         }
-        while at % BLOCK == 128 && at + BLOCK <= a.len() && a[at..at + BLOCK] == b[at..at + BLOCK] {
+        while at % BLOCK == 128 && at + BLOCK <= length && a[at..at + BLOCK] == b[at..at + BLOCK] {
             at += BLOCK;
         }
     }
@@ -202,6 +271,13 @@ fn common_prefix(a: &[u8], b: &[u8]) -> usize {
         .zip(&b[at..])
         .take_while(|(x, y)| x == y)
         .count()
+}
+
+/// The first place at which two chunks differ.
+#[inline(always)]
+fn parting(a: &[u8; 16], b: &[u8; 16]) -> Option<usize> {
+    let different = u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b);
+    (different != 0).then(|| different.trailing_zeros() as usize / 8)
 }
 
 #[cfg(test)]

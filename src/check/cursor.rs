@@ -17,11 +17,13 @@ pub struct Cursor<'a> {
 }
 
 /// Whitespace, as C's `isspace` has it.
+#[inline]
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
 /// Whitespace that does not end a line.
+#[inline]
 pub fn is_blank(byte: u8) -> bool {
     byte != b'\n' && is_space(byte)
 }

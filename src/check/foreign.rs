@@ -54,7 +54,7 @@ pub fn tokens_by_line(pair: &mut Pair, indents_matter: bool) -> Found {
         let is_indent =
             indents_matter && in_a_token.contains(&true) && begins_a_line(&mut pair.output)?;
         match (pair.output.skip(is_blank)?, pair.answer.skip(is_blank)?) {
-            (Some(b'\n'), Some(b'\n')) => {}
+            (Some(b'\n'), Some(b'\n')) => pair.race_through_lines(is_blank)?,
             (None | Some(b'\n'), None | Some(b'\n')) => return pair.nothing_more(is_blank),
             (None | Some(b'\n'), _) | (_, None | Some(b'\n')) => return Ok(Some(parted)),
             _ if is_indent => return Ok(Some(parted)),
