@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{Builder, Source, program};
 use crate::error::{Error, Result};
-use crate::language::{Language, Retry, Toolchain};
+use crate::language::{Language, Retry, Shortcut, Toolchain};
 use crate::sandbox::{Ending, Job, Limits, Outcome, Role, memory_file};
 use crate::text::first_lines;
 
@@ -82,10 +82,7 @@ impl Compiler<'_> {
         let mut untried: Vec<&Retry> = self.language.retry.iter().collect();
         let mut best: Option<Outcome> = None;
         loop {
-            let outcome = match self.run_with_prelude(&command, source)? {
-                Some(outcome) => outcome,
-                None => self.run(&fill(&command, source), &files_of(source)?, None)?,
-            };
+            let outcome = self.run_quickly(&command, source)?;
             require_sound_host(&outcome, source)?;
             let retry = take_retry(&mut untried, &outcome);
 
@@ -99,6 +96,26 @@ impl Compiler<'_> {
             command.retain(|word| Some(word) != retry.drop.as_ref());
             command.extend(retry.add.clone());
         }
+    }
+
+    /// Runs `command` with what makes it quicker, and again without what may be why it failed.
+    fn run_quickly(&self, command: &[String], source: &Source) -> Result<Outcome> {
+        let run = |more: Option<&String>| {
+            let mut argv = fill(command, source);
+            argv.extend(more.cloned());
+            match self.run_with_prelude(command, argv.clone(), source)? {
+                Some(outcome) => Ok(outcome),
+                None => self.run(&argv, &files_of(source)?, None),
+            }
+        };
+        if let Some(Shortcut { add, unless, .. }) = &self.toolchain.shortcut {
+            let outcome = run(Some(add))?;
+            if outcome.succeeded() || !unless.0.is_match(&String::from_utf8_lossy(&outcome.stderr))
+            {
+                return Ok(outcome);
+            }
+        }
+        run(None)
     }
 
     /// One run, which may also read the cached folder `aid`.

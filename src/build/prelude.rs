@@ -11,11 +11,12 @@ use crate::sandbox::{Outcome, PROGRAM, memory_file};
 const NAME: &str = "prelude.h";
 
 impl Compiler<'_> {
-    /// Runs `command` on `source` with its header precompiled. There is no outcome where that could
-    /// change what compiles: unless the source is one file, and includes the header before all else.
+    /// Runs `argv`, which is `command` for `source`, with the header precompiled. There is no outcome
+    /// where that could change what compiles: unless the source is one file that includes it first.
     pub(super) fn run_with_prelude(
         &self,
         command: &[String],
+        mut argv: Vec<String>,
         source: &Source,
     ) -> Result<Option<Outcome>> {
         let header = match (&self.language.prelude, source.files.as_slice()) {
@@ -27,7 +28,6 @@ impl Compiler<'_> {
         let Some(folder) = self.precompiled(command, header)? else {
             return Ok(None);
         };
-        let mut argv = super::compile::fill(command, source);
         argv.extend(["-include".to_owned(), format!("{PROGRAM}/{NAME}")]);
         let outcome = self.run(&argv, &super::compile::files_of(source)?, Some(folder))?;
         let words = String::from_utf8_lossy(&outcome.stderr);

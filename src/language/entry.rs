@@ -33,6 +33,7 @@ entry! {
     together: bool,
     compile: Command,
     retry: Vec<Retry>,
+    shortcut: Shortcut,
     prelude: String,
     keep: Vec<String>,
     run: Command,
@@ -59,6 +60,16 @@ pub struct Retry {
     pub when: Pattern,
     pub add: Option<String>,
     pub drop: Option<String>,
+}
+
+/// A word that makes the compiler quicker where `tool` is installed. A compilation that fails with
+/// words that match `unless` is done again without it.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Shortcut {
+    pub tool: String,
+    pub add: String,
+    pub unless: Pattern,
 }
 
 /// How a jury program names another file: `files` are the candidates for each match of `pattern`.

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-pub use entry::{Entry, Include, Pattern, Retry};
+pub use entry::{Entry, Include, Pattern, Retry, Shortcut};
 pub use toolchain::Toolchain;
 
 use crate::config::ConfigFile;
@@ -61,6 +61,7 @@ pub struct Language {
     pub together: bool,
     pub compile: Option<Vec<String>>,
     pub retry: Vec<Retry>,
+    pub shortcut: Option<Shortcut>,
     pub prelude: Option<String>,
     pub keep: Vec<String>,
     pub run: Vec<String>,
@@ -270,6 +271,7 @@ impl Language {
             together: entry.together.unwrap_or(false),
             compile,
             retry: entry.retry.unwrap_or_default(),
+            shortcut: entry.shortcut,
             prelude: entry.prelude.filter(|header| !header.is_empty()),
             keep: entry.keep.unwrap_or_else(|| vec!["*".to_owned()]),
             run: run.0,

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use wait_timeout::ChildExt;
 use wildmatch::WildMatch;
 
-use super::Language;
+use super::{Language, Shortcut};
 use crate::cache::{Cache, Digest, Stamp};
 use crate::error::{Error, Result};
 use crate::sandbox::{PROGRAM, View};
@@ -45,6 +45,8 @@ pub struct Toolchain {
     tools: BTreeMap<String, PathBuf>,
     /// What they need to read, beside the system's folders.
     pub reads: Vec<PathBuf>,
+    /// The language's shortcut, if this host has its tool.
+    pub shortcut: Option<Shortcut>,
     /// Changes when a tool is replaced.
     pub identity: Digest,
 }
@@ -91,7 +93,9 @@ impl Toolchain {
         }
         reads.sort();
         reads.dedup();
+        let is_there = |it: &Shortcut| which(&it.tool).is_some_and(|tool| View::is_system(&tool));
         Ok(Toolchain {
+            shortcut: language.shortcut.clone().filter(is_there),
             tools,
             reads,
             identity: Digest::key("toolchain", &stamps),

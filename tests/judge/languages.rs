@@ -35,7 +35,10 @@ fn all_pass(desk: &Desk, sources: &[(&str, Vec<u8>)], flags: &str) {
 fn runtimes_work_in_every_sandbox_with_threads_and_deep_recursion() {
     let cpp = "#include <iostream>\n#include <thread>
         int deep(int n) { volatile char frame[64] = {1}; return n ? deep(n - 1) + frame[0] - 1 : 0; }
-        int main() { int a, b; std::cin >> a >> b; std::thread([&] { a += b; }).join(); std::cout << a + deep(1000000); }";
+        thread_local int own = 7;
+        int main() { int a, b; std::cin >> a >> b; own = 0;
+            std::thread([&] { try { throw b + own; } catch (int thrown) { a += thrown - 7; } }).join();
+            std::cout << a + deep(1000000); }";
     let python = "import sys, threading, decimal, fractions, random, tempfile, resource, multiprocessing.pool, hashlib
 resource.setrlimit(resource.RLIMIT_STACK, (resource.getrlimit(resource.RLIMIT_STACK)[1],) * 2)
 sys.setrecursionlimit(10**6)
@@ -139,6 +142,44 @@ fn the_precompiled_header_changes_nothing() {
             .run("p b.cpp --lang cpp17"),
         "AC",
         &[],
+    );
+}
+
+#[test]
+fn a_shortcut_is_taken_only_where_it_is_there_and_works() {
+    let desk = Desk::new();
+    let source = |refusal: &str| {
+        format!(
+            "#ifdef QUICK\n{refusal}\nint main() {{ return 1; }}\n#else\nint main() {{}}\n#endif"
+        )
+    };
+    desk.write("p/1.in", "").write("p/1.ans", "");
+    for (name, tool, refusal, verdict) in [
+        ("taken", "sh", "", "RE"),
+        ("missing", "no-such-tool", "", "AC"),
+        ("to blame", "sh", "#error too quick", "AC"),
+        ("not to blame", "sh", "#error wrong", "CE"),
+    ] {
+        let shortcut = format!("{{ tool = '{tool}', add = '-DQUICK', unless = 'too quick' }}");
+        desk.write(
+            "judge.toml",
+            format!("[languages.c]\nshortcut = {shortcut}"),
+        );
+        desk.write("a.c", format!("// {name}\n{}", source(refusal)));
+        assert_eq!(desk.run("p a.c")["verdict"], verdict, "{name}");
+    }
+}
+
+#[test]
+fn a_long_stack_trace_does_not_hide_its_error() {
+    let desk = desk();
+    let java = "public class A { static int f(int n) { return n == 0 ? 1 / n : f(n - 1); }
+        public static void main(String[] a) { f(50); } }";
+    let report = desk.write("A.java", java).run("p A.java");
+    expect_verdict(
+        &report["tests"][0],
+        "RE",
+        &["ArithmeticException", "at A.f"],
     );
 }
 
