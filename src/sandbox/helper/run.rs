@@ -32,8 +32,22 @@ struct Stage {
     work: PathBuf,
     program: PathBuf,
     rules: Option<landlock::Rules>,
+    /// For the next run, made while the judge is busy with the last.
+    ruleset: Option<OwnedFd>,
     /// The size that the work folder is mounted with.
     room: Bytes,
+}
+
+impl Stage {
+    /// A run adds to its ruleset, so each needs a new one.
+    fn renew_ruleset(&mut self) -> Result<()> {
+        let ruleset = self
+            .rules
+            .as_ref()
+            .map(|rules| rules.ruleset(self.folder.fd()));
+        self.ruleset = ruleset.transpose()?;
+        Ok(())
+    }
 }
 
 /// A helper's state.
@@ -152,10 +166,13 @@ impl Runner {
         ))
     }
 
-    /// Removes what the last run left. The judge does not wait for this.
-    pub fn tidy(&self) -> Result<()> {
-        (self.stage.iter())
-            .try_for_each(|stage| stage.folder.empty().doing("empty the work folder"))
+    /// Removes what the last run left, and gets ready for the next. The judge does not wait for this.
+    pub fn tidy(&mut self) -> Result<()> {
+        let Some(stage) = &mut self.stage else {
+            return Ok(());
+        };
+        stage.folder.empty().doing("empty the work folder")?;
+        stage.renew_ruleset()
     }
 
     /// The stage for `request`, with room for the `given` files in its work folder.
@@ -190,15 +207,18 @@ impl Runner {
         };
         let mounted = self.kept.scratch.is_none();
         let rules = (self.mode == SandboxMode::Landlock).then(|| landlock::Rules::open(view));
-        Ok(Stage {
+        let mut stage = Stage {
             view: view.clone(),
             folder: Folder::open(&outside, self.kept.identity, mounted)
                 .doing("open the work folder")?,
             work,
             program,
             rules: rules.transpose()?,
+            ruleset: None,
             room: Bytes(0),
-        })
+        };
+        stage.renew_ruleset()?;
+        Ok(stage)
     }
 
     fn start(
@@ -217,11 +237,6 @@ impl Runner {
             format!("HOME={work}"),
             format!("TMPDIR={work}"),
         ]);
-        let ruleset = stage
-            .rules
-            .as_ref()
-            .map(|rules| rules.ruleset(stage.folder.fd()))
-            .transpose()?;
         let above_all = request.pipes.iter().max().map_or(0, |last| last + 3);
         let pipes = (request.pipes.iter().zip(pipes))
             .map(|(&number, pipe)| Ok((number, rustix::io::fcntl_dupfd_cloexec(pipe, above_all)?)))
@@ -238,7 +253,7 @@ impl Runner {
             pipes: pipes.doing("pass the pipes")?,
             root: isolated.then_some(root::STAGE),
             work: stage.folder.fd(),
-            ruleset: ruleset.as_ref().map(AsFd::as_fd),
+            ruleset: stage.ruleset.as_ref().map(AsFd::as_fd),
             identity: self.kept.identity,
             own_task_count: isolated || matches!(self.kept.identity, Identity::Other(_)),
             limits: &request.limits,
