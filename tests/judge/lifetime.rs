@@ -1,7 +1,7 @@
 //! Nothing of a run outlives it, however the judge ends.
 
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::Stdio;
+use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use rustix::process::{Pid, Signal, kill_process_group};
@@ -22,6 +22,19 @@ fn is_running(number: u32) -> bool {
     names
         .into_iter()
         .any(|name| name == format!("left-{number}\n").as_bytes())
+}
+
+/// Starts `judge` on `greedy.c`, and signals its whole group, as a terminal does, while a process
+/// named by `number` lingers.
+fn signalled(desk: &Desk, mut judge: Command, number: u32, signal: Signal) -> Child {
+    desk.write("greedy.c", program("greedy.c"))
+        .write("p/1.in", format!("linger {number}"))
+        .write("p/1.ans", "done");
+    let judge = judge.process_group(0).stdout(Stdio::piped());
+    let judge = judge.spawn().unwrap();
+    wait_until("the program runs", || is_running(number));
+    kill_process_group(Pid::from_child(&judge), signal).unwrap();
+    judge
 }
 
 fn has_work_folders(desk: &Desk) -> bool {
@@ -53,20 +66,10 @@ fn no_process_or_file_outlives_its_run() {
 fn nothing_outlives_the_judge() {
     for seat in Seat::confined() {
         let desk = Desk::at(seat);
-        desk.write("greedy.c", program("greedy.c"))
-            .write("p/1.ans", "done");
         for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
             let number = unique();
-            desk.write("p/1.in", format!("linger {number}"));
-            let mut command = desk.command("run p greedy.c --time-limit 60s");
-            let judge = command
-                .process_group(0)
-                .stdout(Stdio::piped())
-                .spawn()
-                .unwrap();
-            wait_until("the program runs", || is_running(number));
-            // To the whole group, as a terminal sends it.
-            kill_process_group(Pid::from_child(&judge), signal).unwrap();
+            let command = desk.command("run p greedy.c --time-limit 60s");
+            let judge = signalled(&desk, command, number, signal);
             let ended = judge.wait_with_output().unwrap();
             assert_eq!(
                 (ended.status.signal(), &*ended.stdout),
@@ -86,17 +89,8 @@ fn nothing_outlives_the_judge() {
 
 #[test]
 fn under_nohup_a_hang_up_changes_nothing() {
-    let (desk, number) = (Desk::new(), unique());
-    desk.write("greedy.c", program("greedy.c"));
-    desk.write("p/1.in", format!("linger {number}"))
-        .write("p/1.ans", "done");
-    let mut command = desk.command_under(&["nohup"], "run p greedy.c");
-    let judge = command
-        .process_group(0)
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    wait_until("the program runs", || is_running(number));
-    kill_process_group(Pid::from_child(&judge), Signal::HUP).unwrap();
+    let desk = Desk::new();
+    let command = desk.command_under(&["nohup"], "run p greedy.c");
+    let judge = signalled(&desk, command, unique(), Signal::HUP);
     Said::from(judge.wait_with_output().unwrap()).expect(1, &["wall time"]);
 }
