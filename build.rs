@@ -23,7 +23,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("cargo::error=On Windows use WSL 2; on macOS, a Linux virtual machine.");
         return Ok(());
     }
-    let root = std::env::var("CARGO_MANIFEST_DIR")?;
     let mut list = String::from("&[\n");
     for top in BUNDLED {
         println!("cargo::rerun-if-changed={top}");
@@ -33,11 +32,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         {
             let path = entry?.into_path();
             if path.is_file() {
-                writeln!(
-                    list,
-                    "({path:?}, include_bytes!({:?})),",
-                    Path::new(&root).join(&path)
-                )?;
+                let file = format!(r#"concat!(env!("CARGO_MANIFEST_DIR"), "/", {path:?})"#);
+                writeln!(list, "({path:?}, include_bytes!({file})),")?;
             }
         }
     }
