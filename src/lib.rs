@@ -57,6 +57,7 @@ mod tokens;
 mod units;
 mod verdict;
 mod verify;
+mod workers;
 
 #[doc(hidden)]
 pub use cli::main as command_line;

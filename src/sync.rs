@@ -1,8 +1,11 @@
 //! Locks, once-only work and values shared between threads, and the way to and from async code.
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use tokio::task::JoinError;
 
 use crate::error::{Doing, Result};
 
@@ -51,7 +54,7 @@ pub fn block_on<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
 
 /// Runs `work` where it may block. It runs to its end even if nobody waits for it any more.
 pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    match tokio::task::spawn_blocking(work).await {
+    match spawn_blocking(work).await {
         Ok(value) => value,
         Err(failure) if failure.is_panic() => std::panic::resume_unwind(failure.into_panic()),
         // The runtime is shutting down.
@@ -63,7 +66,17 @@ pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'stat
 pub async fn contained<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.doing("go on")?
+    spawn_blocking(work).await.doing("go on")?
+}
+
+/// All work has one type here, because tokio's tasks are compiled anew for each.
+async fn spawn_blocking<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, JoinError> {
+    type Value = Box<dyn Any + Send>;
+    let work: Box<dyn FnOnce() -> Value + Send> = Box::new(|| Box::new(work()));
+    let value = tokio::task::spawn_blocking(work).await?;
+    Ok(*value.downcast().expect("it is what the work returned"))
 }
 
 /// For `#[serde(with)]` on an `Arc`.

@@ -3,8 +3,6 @@
 use std::fs::File;
 use std::io;
 
-use similar::{Algorithm, ChangeTag};
-
 use super::compare::{Difference, Flaw, number};
 use super::cursor::{Cursor, is_space};
 use super::{Check, Comparison};
@@ -96,22 +94,19 @@ pub fn explain(
         message += "; the output is in UTF-16, and must be in UTF-8";
     }
     let (wanted, found) = (expected.window()?, got.window()?);
-    let changes = similar::capture_diff_slices(Algorithm::Myers, &wanted, &found);
     let mut diff = vec![
         format!("--- expected, from line {}", expected.first_line()),
         format!("+++ got, from line {}", got.first_line()),
     ];
-    for change in changes
-        .iter()
-        .flat_map(|change| change.iter_changes(&wanted, &found))
-    {
-        let sign = match change.tag() {
-            ChangeTag::Equal => ' ',
-            ChangeTag::Delete => '-',
-            ChangeTag::Insert => '+',
-        };
-        diff.push(format!("{sign}{}", change.value_ref()));
-    }
+    diff.extend(
+        diff::slice(&wanted, &found)
+            .into_iter()
+            .map(|line| match line {
+                diff::Result::Both(line, _) => format!(" {line}"),
+                diff::Result::Left(line) => format!("-{line}"),
+                diff::Result::Right(line) => format!("+{line}"),
+            }),
+    );
     Ok(Check {
         diff: Some(diff.join("\n")),
         ..Check::wrong(message)

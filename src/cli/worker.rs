@@ -54,7 +54,7 @@ impl Workers {
 impl Worker {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let judge = shared.judge()?;
-        let (sandbox, jobs) = (judge.sandbox.mode()?, judge.workers.current_num_threads());
+        let (sandbox, jobs) = (judge.sandbox.mode()?, judge.workers.count());
         block_on(async {
             let cluster = Cluster::connect(&self.access).await?;
             let drain = Drain::on_signal();

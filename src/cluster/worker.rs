@@ -76,7 +76,7 @@ pub async fn work(cluster: Cluster, judge: Judge, only: Vec<String>, drain: Drai
 
 impl Worker {
     async fn take_jobs(&self, drain: &Drain) -> JoinSet<()> {
-        let jobs = self.hands.judge.workers.current_num_threads();
+        let jobs = self.hands.judge.workers.count();
         let (slots, mut under_way) = (Arc::new(Semaphore::new(jobs)), JoinSet::new());
         loop {
             while under_way.try_join_next().is_some() {}

@@ -5,7 +5,6 @@ mod timing;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::error::{Doing, Error, Result};
@@ -71,9 +70,7 @@ pub fn diagnose(options: &Options, languages: &Languages, progress: Progress) ->
         stage.advance(1);
         Probe::new(language.id.clone(), result)
     };
-    let toolchains = judge
-        .workers
-        .install(|| languages.par_iter().map(probe).collect());
+    let toolchains = judge.workers.map(&languages, probe);
     Ok(Diagnosis {
         sandbox,
         sandboxes,

@@ -45,7 +45,7 @@ impl Judge {
         let (open, helpers) = (OnceLock::new(), AtomicUsize::new(0));
         let is_nobody_waiting = || self.waiting.load(SeqCst) == 0;
         self.waiting.fetch_add(1, SeqCst);
-        self.workers.in_place_scope(|scope| {
+        self.workers.scope(&|scope| {
             scope.spawn(|scope| {
                 self.waiting.fetch_sub(1, SeqCst);
                 tell(Step::Begun);
@@ -53,7 +53,7 @@ impl Judge {
                     return;
                 };
                 schedule.run_tests(open, || {
-                    let wanted = self.workers.current_num_threads() - 1;
+                    let wanted = self.workers.count() - 1;
                     for _ in (helpers.load(SeqCst)..wanted).filter(|_| is_nobody_waiting()) {
                         helpers.fetch_add(1, SeqCst);
                         scope.spawn(|_| {

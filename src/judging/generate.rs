@@ -3,9 +3,7 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::attempt::open_all;
 use super::jury::JuryProgram;
@@ -55,29 +53,16 @@ impl Judge {
         );
         let groups = problem.scheme.groups_by_test(problem.tests.len());
         // Tests after a failed one are not begun, and the first failure is the one reported.
-        let first_failure = AtomicUsize::new(usize::MAX);
+        let has_failed = AtomicBool::new(false);
         let make = |(index, test): (usize, &Test)| {
-            (index < first_failure.load(Relaxed)).then(|| {
-                let made = steps.test(index, test, &groups[index]);
-                if made.is_err() {
-                    first_failure.fetch_min(index, Relaxed);
-                }
-                stage.advance(1);
-                made.map_err(|error| {
-                    error.within(format_args!("{}, test `{}`", problem.id, test.name))
-                })
-            })
+            let made = steps.test(index, test, &groups[index]);
+            has_failed.fetch_or(made.is_err(), Relaxed);
+            stage.advance(1);
+            made.map_err(|error| error.within(format_args!("{}, test `{}`", problem.id, test.name)))
         };
-        let made: Vec<_> = self.workers.install(|| {
-            steps.build_ahead();
-            problem
-                .tests
-                .par_iter()
-                .with_max_len(1)
-                .enumerate()
-                .filter_map(make)
-                .collect()
-        });
+        steps.build_ahead();
+        let tests = problem.tests.iter().enumerate();
+        let made = (self.workers).map(tests.take_while(|_| !has_failed.load(Relaxed)), make);
         let (tests, ran): (_, Vec<bool>) = made.into_iter().collect::<Result<_>>()?;
         Ok(Generated {
             tests,
@@ -138,11 +123,10 @@ impl<'a> Maker<'a> {
     /// Builds all programs side by side. A failure is kept until the program is needed.
     pub fn build_all(&self) {
         let programs = self.generators.values().chain(&self.validators);
-        let programs: Vec<_> = programs.chain(&self.reference).collect();
-        let build = |program: &&JuryProgram| drop(program.built());
+        let build = |program: &JuryProgram| drop(program.built());
         self.judge
             .workers
-            .install(|| programs.par_iter().for_each(build));
+            .map(programs.chain(&self.reference), build);
     }
 
     fn answer_key(&self, input: &Data, extras: &Extras) -> Result<Digest> {

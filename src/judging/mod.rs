@@ -39,13 +39,14 @@ pub use validate::{Call, Ruling};
 use crate::build::Builder;
 use crate::cache::Cache;
 use crate::check::{Case, Check, Checker, Referee};
-use crate::error::{Doing, Error, Result};
+use crate::error::{Error, Result};
 use crate::package::{CheckerKind, Problem};
 use crate::progress::Progress;
 use crate::report::Report;
 use crate::sandbox::{Ending, Sandbox, SandboxMode};
 use crate::score::Score;
 use crate::verdict::Verdict;
+use crate::workers::Workers;
 
 /// How to set up a [`Judge`].
 #[derive(Clone, Debug, Default)]
@@ -64,7 +65,7 @@ pub struct Judge {
     pub(crate) cache: Arc<Cache>,
     pub(crate) sandbox: Arc<Sandbox>,
     pub(crate) builder: Builder,
-    pub(crate) workers: rayon::ThreadPool,
+    pub(crate) workers: Workers,
     pub(crate) progress: Progress,
     /// How many submissions have arrived that no worker has begun.
     pub(crate) waiting: AtomicUsize,
@@ -97,15 +98,11 @@ impl Judge {
                 .map_or_else(Cache::default_folder, Ok)?,
         )?);
         let sandbox = Arc::new(Sandbox::new(options.sandbox));
-        let jobs = options
-            .jobs
-            .or_else(|| std::thread::available_parallelism().ok());
-        let workers = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(1, NonZero::get));
         Ok(Judge {
             builder: Builder::new(Arc::clone(&cache), Arc::clone(&sandbox)),
             cache,
             sandbox,
-            workers: workers.build().doing("start the worker threads")?,
+            workers: Workers::new(options.jobs)?,
             progress: Progress::silent(),
             waiting: AtomicUsize::new(0),
         })

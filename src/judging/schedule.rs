@@ -68,7 +68,7 @@ impl Judge {
         done: &(dyn Fn(usize, Report) + Sync),
     ) -> Result<()> {
         let schedule = Schedule::new(self, submissions, done, &self.progress)?;
-        self.workers.broadcast(|_| schedule.work());
+        self.workers.each(&|| schedule.work());
         Ok(())
     }
 }

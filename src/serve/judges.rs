@@ -42,7 +42,7 @@ pub async fn run(service: &Arc<Service>) -> Result<()> {
 
 async fn here(service: &Arc<Service>) {
     // One more than can run, so that no thread waits for the database.
-    let most = service.judge.workers.current_num_threads() + 1;
+    let most = service.judge.workers.count() + 1;
     let mut under_way = JoinSet::new();
     loop {
         while under_way.len() < most

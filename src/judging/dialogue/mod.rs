@@ -56,7 +56,7 @@ impl Judge {
         is_transcribed: bool,
         repeats: &Repeats,
     ) -> Result<Played> {
-        let dialogue = Dialogue::new(kind, referee, pass, job, self.workers.current_num_threads())?;
+        let dialogue = Dialogue::new(kind, referee, pass, job, self.workers.count())?;
         self.fairly(dialogue.limits, repeats, |turn| {
             let mut record = dialogue.play(turn, is_transcribed)?;
             if !is_transcribed && is_in_doubt(&record) {
