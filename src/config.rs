@@ -14,6 +14,9 @@ use crate::units::Bytes;
 /// The version of `judge.toml`, `problem.toml` and `hashes.toml` that this release reads and writes.
 pub const FORMAT: u32 = 1;
 
+/// What to do about a key that is taken for part of the table above it.
+pub const MISPLACED: &str = "move this line to the top of the file, above the first [table]";
+
 const MAX_SIZE: Bytes = Bytes::mib(16);
 
 /// The text of a configuration file, kept so that later errors can point into it.
@@ -49,7 +52,16 @@ impl ConfigFile {
             let help = format!("this judge reads format {FORMAT}; a later one needs a newer judge");
             return Err(self.error(format.span(), message).help(help));
         }
-        toml::from_str(&self.text).map_err(|error| self.explain(&error))
+        toml::from_str(&self.text).map_err(|error| {
+            let is_top_level = |key: &str| {
+                let alone = toml::from_str::<T>(&format!("{key:?} = 0"));
+                !alone.is_err_and(|error| unknown_key(&error).is_some())
+            };
+            match unknown_key(&error).is_some_and(is_top_level) {
+                true => self.explain(&error).help(MISPLACED),
+                false => self.explain(&error),
+            }
+        })
     }
 
     /// An error about the text at `span`: its file, line and column, and the line itself.
@@ -125,6 +137,14 @@ impl ConfigFile {
         };
         self.error(span, message).help(help)
     }
+}
+
+fn unknown_key(error: &toml::de::Error) -> Option<&str> {
+    error
+        .message()
+        .strip_prefix("unknown field `")?
+        .split('`')
+        .next()
 }
 
 /// A configuration file that is to be changed, keeping its comments, layout and line ends.

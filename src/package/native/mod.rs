@@ -110,6 +110,19 @@ impl Loader<'_> {
                     .error(name.span(), "a test's name must be fit for a file")
                     .help(help));
             }
+            const KEYS: [&str; 5] = [
+                "checker",
+                "interactor",
+                "validator",
+                "time_limit",
+                "memory_limit",
+            ];
+            if KEYS.contains(&name.get_ref().as_str()) {
+                let error = self
+                    .file
+                    .error(name.span(), "under [tests], this would be a test's name");
+                return Err(error.help(crate::config::MISPLACED));
+            }
             let input = Input::Generated(self.generation(line, generator.as_ref())?);
             if !gets_answers {
                 let help = "add reference = \"FILE\", the solution that makes the answers";
