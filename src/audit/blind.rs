@@ -1,21 +1,22 @@
 //! Blind spots: places at which a kind of mutation survives on every test.
 //!
-//! A changed value can be another right answer, so one survivor proves nothing. Even a mutation
-//! that always survives is an error only where a sound checker could hardly let it: each [`Rule`]
-//! says what makes it sure, and without that it is a warning.
+//! A changed value can be another right answer, so one survivor proves nothing. A mutation that
+//! always survives is an error, unless the audit sees why a sound checker would let it: each
+//! [`Rule`] has its [`Proof`], and without that the survivors are only counted.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::bench::{Bench, credit};
-use super::mutate::Kind::{self, *};
+use super::kind::Kind::*;
 use super::mutate::Mutant;
 use super::place::Place;
-use super::specimen::are_announced;
+use super::rules::{Proof, RULES, Rule, STRINGS};
 use super::trials::{Trial, number_of_tests, plainest};
+use super::usage::Things;
 use crate::check::Opinion;
 use crate::error::Result;
-use crate::finding::{Finding, Level};
+use crate::finding::Finding;
 use crate::sandbox::memory_file;
 use crate::text::count;
 
@@ -28,189 +29,6 @@ const CHANCE: f64 = 0.01;
 /// How many places one rule reports.
 const MOST_PLACES: usize = 4;
 
-struct Rule {
-    id: &'static str,
-    kinds: &'static [Kind],
-    /// Whether the trials of these kinds at one place show it.
-    shows: fn(&[&Trial]) -> bool,
-    proof: Proof,
-    /// Kinds that survive at the place for the same reason, and need no finding of their own.
-    explains: &'static [Kind],
-    /// Follows the name of the place.
-    fault: &'static str,
-    help: &'static str,
-}
-
-/// What makes an error of a blind spot.
-#[derive(Clone, Copy, PartialEq)]
-enum Proof {
-    /// No right answer looks like that.
-    Evident,
-    /// It is on too many tests to be chance.
-    Repeated,
-    /// That, and the checker refuses this kind of change nowhere.
-    Everywhere,
-    /// That, and the answers show that the string's length is prescribed.
-    SetLength,
-    /// With the mutant for an answer, the checker refuses the jury's own. Two right answers would
-    /// pass either way round.
-    OneSided,
-    Never,
-}
-
-const NUMBERS: &[Kind] = &[Above, Below, Far, Least, Negated, Huge, Wrapped];
-const STRINGS: &[Kind] = &[Flipped, Shortened, Lengthened, Padded];
-
-const UNREAD: Rule = Rule {
-    id: "blind",
-    kinds: &[Above, Below, Far, Negated],
-    shows: all_survive,
-    proof: Proof::Evident,
-    explains: NUMBERS,
-    fault: "is never looked at",
-    help: "hold it to the input, to the answer or to the rest of the output",
-};
-
-const ONE_SIDED: Rule = Rule {
-    id: "one-sided",
-    proof: Proof::OneSided,
-    fault: "may be higher than the jury's",
-    help: "compare it in both directions",
-    ..UNREAD
-};
-
-const LENGTH: Rule = Rule {
-    id: "length",
-    kinds: &[Lengthened, Padded],
-    explains: &[],
-    fault: "may be longer than it should",
-    help: "check its length, and compare the whole of it",
-    ..UNREAD
-};
-
-/// An earlier rule explains a survivor before a later one does.
-const RULES: &[Rule] = &[
-    UNREAD,
-    Rule {
-        kinds: &[Above, Below, Least],
-        shows: is_only_held_in_range,
-        proof: Proof::Repeated,
-        ..UNREAD
-    },
-    Rule {
-        kinds: &[Flipped],
-        proof: Proof::Repeated,
-        explains: STRINGS,
-        ..UNREAD
-    },
-    Rule {
-        id: "nan",
-        kinds: &[Nan],
-        explains: &[],
-        fault: "may be `nan`",
-        help: "refuse what is no finite number; every comparison with `nan` is false",
-        ..UNREAD
-    },
-    Rule {
-        id: "off-by-one",
-        kinds: &[Above, Below],
-        shows: small_ones_survive,
-        proof: Proof::Repeated,
-        fault: "may be off by one",
-        help: "compare it exactly, or with a smaller tolerance",
-        ..UNREAD
-    },
-    Rule {
-        kinds: &[Far],
-        ..ONE_SIDED
-    },
-    Rule {
-        kinds: &[Above],
-        shows: small_ones_survive,
-        ..ONE_SIDED
-    },
-    Rule {
-        kinds: &[Least],
-        fault: "may be lower than the jury's",
-        ..ONE_SIDED
-    },
-    Rule {
-        kinds: &[Below],
-        shows: small_ones_survive,
-        fault: "may be lower than the jury's",
-        ..ONE_SIDED
-    },
-    Rule {
-        id: "sign",
-        kinds: &[Negated],
-        proof: Proof::Everywhere,
-        explains: &[],
-        fault: "may have either sign",
-        help: "compare it with its sign",
-        ..UNREAD
-    },
-    Rule {
-        id: "huge",
-        kinds: &[Huge],
-        proof: Proof::Everywhere,
-        explains: &[],
-        fault: "may be huge",
-        help: "hold it to its range as it is read",
-        ..UNREAD
-    },
-    Rule {
-        id: "overflow",
-        kinds: &[Wrapped],
-        proof: Proof::Never,
-        explains: &[],
-        fault: "is looked at only modulo 2^32",
-        help: "read it into 64 bits, and hold it to its range",
-        ..UNREAD
-    },
-    LENGTH,
-    Rule {
-        kinds: &[Lengthened],
-        proof: Proof::SetLength,
-        ..LENGTH
-    },
-    Rule {
-        id: "short",
-        kinds: &[Shortened],
-        proof: Proof::Repeated,
-        fault: "may lack its last letter",
-        ..LENGTH
-    },
-    Rule {
-        id: "other-answer",
-        kinds: &[Other],
-        proof: Proof::Repeated,
-        explains: &[],
-        fault: "may be that of another test",
-        ..UNREAD
-    },
-];
-
-fn all_survive(trials: &[&Trial]) -> bool {
-    !trials.is_empty() && trials.iter().all(|it| it.survived)
-}
-
-/// Large numbers may be off by one within a sound tolerance.
-fn small_ones_survive(trials: &[&Trial]) -> bool {
-    all_survive(trials) && trials.iter().any(|it| it.mutant.is_small)
-}
-
-/// A range check refuses some changes to a number that is otherwise not looked at: those below
-/// all that the answers have there, and a step up from the top.
-fn is_only_held_in_range(trials: &[&Trial]) -> bool {
-    let (up, mut down): (Vec<&Trial>, Vec<_>) =
-        trials.iter().partition(|it| it.mutant.kind == Above);
-    down.retain(|it| !it.mutant.is_unusual);
-    let is_past_tolerance = |it: &&Trial| it.mutant.kind == Least || it.mutant.is_small;
-    all_survive(&down)
-        && down.iter().any(is_past_tolerance)
-        && up.iter().filter(|it| it.survived).count() * 2 >= up.len()
-}
-
 /// A place at which the trials so far show what a rule looks for.
 pub struct Suspect {
     rule: &'static Rule,
@@ -222,6 +40,22 @@ pub struct Suspect {
 impl Suspect {
     pub fn covers(&self, mutant: &Mutant) -> bool {
         self.rule.kinds.contains(&mutant.kind) && self.place.holds(mutant.spot)
+    }
+
+    fn explains(&self, mutant: &Mutant) -> bool {
+        self.covers(mutant)
+            || self.rule.explains.contains(&mutant.kind) && self.place.holds(mutant.spot)
+    }
+
+    /// The indices of those of its trials that speak against the checker.
+    fn survivors(&self, trials: &[Trial]) -> Vec<usize> {
+        let counts =
+            |trial: &Trial| trial.survived || self.rule.proof == Proof::Length && trial.earns();
+        self.trials
+            .iter()
+            .copied()
+            .filter(|&at| counts(&trials[at]))
+            .collect()
     }
 }
 
@@ -251,66 +85,67 @@ pub fn suspects(trials: &[Trial]) -> Vec<Suspect> {
 }
 
 /// The blind spots, and the indices of the trials that they explain.
-pub fn spots(bench: &Bench, trials: &[Trial]) -> Result<(Vec<Finding>, HashSet<usize>)> {
+pub fn spots(
+    bench: &Bench,
+    trials: &[Trial],
+    tests: usize,
+) -> Result<(Vec<Finding>, HashSet<usize>)> {
     let suspects = suspects(trials);
-    let (mut findings, mut explained) = (Vec::<Finding>::new(), HashSet::new());
+    let (mut findings, mut told, mut settled) = (Vec::new(), HashSet::new(), HashSet::new());
     for of_one_rule in suspects.chunk_by(|a, b| std::ptr::eq(a.rule, b.rule)) {
-        let mut reported = 0;
-        for suspect @ Suspect { rule, place, .. } in of_one_rule {
-            let is_new = |at: &&usize| trials[**at].survived && !explained.contains(*at);
+        let most = findings.len() + MOST_PLACES;
+        for suspect in of_one_rule {
+            let proof = suspect.rule.proof;
+            let survivors = suspect.survivors(trials);
             // A place that mostly overlaps a reported one is another name for it.
-            if suspect.trials.iter().filter(is_new).count() * 2 <= suspect.trials.len() {
+            let is_new = |known: &HashSet<usize>| {
+                let new = survivors.iter().filter(|at| !known.contains(at)).count();
+                new * 2 > survivors.len() || new > 0 && proof == Proof::Permutation
+            };
+            if !is_new(&settled) {
                 continue;
             }
-            let is_explained = |mutant: &Mutant| {
-                suspect.covers(mutant)
-                    || rule.explains.contains(&mutant.kind) && place.holds(mutant.spot)
-            };
             let is_sure = is_sure(bench, suspect, of_one_rule, trials)?;
-            // What is in doubt under one rule may yet be proved under a later one.
-            let explains = |at: &usize| {
-                if is_sure || rule.proof == Proof::OneSided {
-                    is_explained(&trials[*at].mutant)
-                } else {
-                    suspect.covers(&trials[*at].mutant)
-                }
-            };
-            explained.extend((0..trials.len()).filter(explains));
-            reported += 1;
-            if reported <= MOST_PLACES {
+            let explained = || (0..trials.len()).filter(|&at| suspect.explains(&trials[at].mutant));
+            // What is in doubt may yet be proved under a later rule. But a number that may be
+            // anything large, or any label, rightly lets much else survive.
+            if is_sure || matches!(proof, Proof::OneSided | Proof::Permutation) {
+                settled.extend(explained());
+            }
+            if is_sure || tests < ENOUGH && is_new(&told) {
+                told.extend(explained());
                 findings.extend(finding(bench, suspect, trials, is_sure));
+                findings.truncate(most);
             }
         }
     }
-    Ok((findings, explained))
+    Ok((findings, told))
 }
 
 fn is_sure(bench: &Bench, suspect: &Suspect, peers: &[Suspect], trials: &[Trial]) -> Result<bool> {
     let here: Vec<&Trial> = suspect.trials.iter().map(|&at| &trials[at]).collect();
-    let of_its_kinds = || {
-        trials
-            .iter()
-            .filter(|it| suspect.rule.kinds.contains(&it.mutant.kind))
-    };
     // How often such a change survives where the checker does look.
-    let elsewhere =
-        || of_its_kinds().filter(|it| !peers.iter().any(|peer| peer.covers(&it.mutant)));
+    let alike = trials
+        .iter()
+        .filter(|it| suspect.rule.kinds.contains(&it.mutant.kind));
+    let elsewhere = alike.filter(|it| !peers.iter().any(|peer| peer.covers(&it.mutant)));
     let luck =
-        elsewhere().filter(|it| it.survived).count() as f64 / elsewhere().count().max(1) as f64;
+        elsewhere.clone().filter(|it| it.survived).count() as f64 / elsewhere.count().max(1) as f64;
     let tests = number_of_tests(&here);
-    let is_repeated = tests >= ENOUGH && luck.powi(tests as i32) <= CHANCE;
+    // Answers that are all built alike repeat one piece of luck.
+    let is_alike = here
+        .iter()
+        .all(|it| it.mutant.replaced() == here[0].mutant.replaced());
+    let tries = if is_alike { 1 } else { tests };
+    let of_kind = |kind| trials.iter().filter(move |it| it.mutant.kind == kind);
     Ok(match suspect.rule.proof {
         Proof::Evident => luck.powi(here.len() as i32) <= CHANCE,
-        Proof::Repeated => is_repeated,
-        Proof::Everywhere => is_repeated && of_its_kinds().count() == here.len(),
-        Proof::SetLength => {
-            let lengths = here
-                .iter()
-                .filter_map(|it| Some((it.mutant.of, it.mutant.token()?.len())));
-            is_repeated && are_announced(&lengths.collect::<Vec<_>>())
-        }
+        Proof::Recurring => tests >= ENOUGH && luck.powi(tries as i32) <= CHANCE,
         Proof::OneSided => is_one_sided(bench, &here)?,
-        Proof::Never => false,
+        Proof::Length => here.iter().any(|it| it.survived) || !of_kind(Padded).any(Trial::earns),
+        Proof::Permutation => {
+            !of_kind(Far).any(|it| it.survived && it.mutant.permutes == Some(Things::Indices))
+        }
     })
 }
 
@@ -340,8 +175,7 @@ fn is_one_sided(bench: &Bench, trials: &[&Trial]) -> Result<bool> {
 
 fn finding(bench: &Bench, suspect: &Suspect, trials: &[Trial], is_sure: bool) -> Option<Finding> {
     let Suspect { rule, place, .. } = suspect;
-    let here = suspect.trials.iter().map(|&at| &trials[at]);
-    let survivors: Vec<&Trial> = here.filter(|it| it.survived).collect();
+    let survivors = Vec::from_iter(suspect.survivors(trials).into_iter().map(|at| &trials[at]));
     let example = plainest(survivors.iter().copied())?;
     let noun = match example.mutant.kind {
         Other => "output",
@@ -349,21 +183,25 @@ fn finding(bench: &Bench, suspect: &Suspect, trials: &[Trial], is_sure: bool) ->
         _ => "number",
     };
     let message = format!(
-        "{} {}: {} to it, on {}, kept full marks",
+        "{} {}: {} to it, on {}, kept {}marks",
         place.words(noun),
         rule.fault,
         count(survivors.len(), "change"),
-        count(number_of_tests(&survivors), "test")
+        count(number_of_tests(&survivors), "test"),
+        if survivors.iter().all(|it| it.survived) {
+            "full "
+        } else {
+            ""
+        }
     );
-    let level = if is_sure {
-        Level::Error
-    } else {
-        Level::Warning
+    let id = format!("{}:{}", rule.id, place.id());
+    let finding = match is_sure {
+        true => Finding::error(id, message).help(format!(
+            "{}; if these are right answers, waive this finding",
+            rule.help
+        )),
+        false => Finding::warning(id, message)
+            .help("add tests: there are too few to tell this from chance"),
     };
-    let finding = Finding::new(level, format!("{}:{}", rule.id, place.id()), message);
-    let help = format!(
-        "{}; if these are right answers, waive this finding",
-        rule.help
-    );
-    Some(example.shown_in(finding.help(help), bench))
+    Some(example.shown_in(finding, bench))
 }

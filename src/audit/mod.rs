@@ -3,11 +3,15 @@
 
 mod bench;
 mod blind;
+mod kind;
+mod malformed;
 mod mutate;
 mod place;
 mod right;
+mod rules;
 mod specimen;
 mod trials;
+mod usage;
 
 pub use bench::Bench;
 pub use place::{LINES, TOKENS, picked};
@@ -70,7 +74,7 @@ pub fn checker(bench: &Bench) -> Result<Vec<Finding>> {
     let trials = trials::run(bench, &specimens)?;
     findings.extend(trials::failures(bench, &trials));
     findings.extend(trials::unsteadiness(bench, &trials)?);
-    findings.extend(trials::malformed(bench, &specimens, &trials));
+    findings.extend(malformed::findings(bench, &specimens, &trials));
     findings.extend(trials::constant(bench, &specimens)?);
     if bench.has_hung() {
         let message = "the audit stopped early, because the checker ran out of time";
@@ -80,7 +84,7 @@ pub fn checker(bench: &Bench) -> Result<Vec<Finding>> {
         );
         return Ok(findings);
     }
-    let (spots, explained) = blind::spots(bench, &trials)?;
+    let (spots, explained) = blind::spots(bench, &trials, specimens.len())?;
     findings.extend(spots);
     findings.extend(trials::survivors(bench, &trials, &explained));
     let message = format!(

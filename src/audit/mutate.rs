@@ -1,7 +1,9 @@
 //! The changes that are made to a right output.
 
+use super::kind::Kind;
 use super::place::{Index, LETTERS, LINES, Spot, TOKENS, picked};
-use super::specimen::{Specimen, Usage};
+use super::specimen::Specimen;
+use super::usage::{APART, Things, Usage, is_refusal, statement, unused};
 use crate::tokens::{Edit, Span, put};
 
 /// In an output of no more tokens than this, every one is changed.
@@ -13,60 +15,7 @@ const FIELDS: usize = 3;
 /// No sound tolerance lets a number up to this be off by one.
 const SMALL: f64 = 50.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
-    Unchanged,
-    Empty,
-    Noise,
-    Junk,
-    Cut,
-    Dropped,
-    Doubled,
-    Appended,
-    Above,
-    Below,
-    Far,
-    Least,
-    Negated,
-    Huge,
-    Wrapped,
-    Nan,
-    Flipped,
-    Shortened,
-    Lengthened,
-    Padded,
-    Other,
-}
-
-impl Kind {
-    /// Completes "the output with ...".
-    pub fn words(self) -> &'static str {
-        match self {
-            Kind::Unchanged => "no change",
-            Kind::Empty => "nothing in it",
-            Kind::Noise => "binary noise in its place",
-            Kind::Junk => "junk after it",
-            Kind::Cut => "its end cut off",
-            Kind::Dropped => "a token dropped",
-            Kind::Doubled => "a token doubled",
-            Kind::Appended => "a token appended",
-            Kind::Above => "a number one higher",
-            Kind::Below => "a number one lower",
-            Kind::Far => "a number much higher",
-            Kind::Least => "a number much lower",
-            Kind::Negated => "a number negated",
-            Kind::Huge => "a huge number",
-            Kind::Wrapped => "a number 2^32 higher",
-            Kind::Nan => "`nan` for a number",
-            Kind::Flipped => "a letter flipped",
-            Kind::Shortened => "a string shortened",
-            Kind::Lengthened => "a string lengthened",
-            Kind::Padded => "a stray character after a string",
-            Kind::Other => "another test's answer in its place",
-        }
-    }
-}
-
+#[derive(Clone)]
 pub struct Mutant<'a> {
     pub of: &'a Specimen,
     pub kind: Kind,
@@ -77,12 +26,51 @@ pub struct Mutant<'a> {
     pub is_unusual: bool,
     /// Whether the number that changed was a small one.
     pub is_small: bool,
+    /// What every answer permutes on the line that changed.
+    pub permutes: Option<Things>,
     edit: Edit,
 }
 
 impl Mutant<'_> {
+    /// A change can be refused merely because it spoils a total that the output states. If the
+    /// checker's `message` has that total and other numbers, these mutants state those instead.
+    pub fn restated(&self, message: &str) -> Vec<Self> {
+        let words = message.split(|it: char| !it.is_ascii_digit() && it != '-');
+        let told: Vec<i128> = words.filter_map(|it| it.parse().ok()).take(4).collect();
+        let (text, changed) = (&self.of.text, self.token());
+        let length = changed.map(|it| it.len() as i128);
+        let alone = text
+            .lines
+            .iter()
+            .take(APART)
+            .filter(|it| it.tokens.len() == 1);
+        let totals = alone.filter_map(|it| Some((&it.tokens[0], text.integer(&it.tokens[0])?)));
+        let mut totals = totals.filter(|it| told.contains(&it.1) && Some(it.1) != length);
+        let Some((total, stated)) = totals.next() else {
+            return Vec::new();
+        };
+        let restate = |value: &i128| {
+            let mut mutant = self.clone();
+            mutant.edit.push(put(total, value));
+            mutant
+        };
+        told.iter()
+            .filter(|&&it| it != stated)
+            .map(restate)
+            .collect()
+    }
+
+    pub fn is_restated(&self) -> bool {
+        self.kind != Kind::Swapped && self.edit.len() > 1
+    }
+
     pub fn output(&self) -> Vec<u8> {
         self.of.text.edited(&self.edit)
+    }
+
+    /// What the change took out.
+    pub fn replaced(&self) -> &[u8] {
+        self.of.text.get(&self.edit[0].0)
     }
 
     /// The token that was changed.
@@ -97,6 +85,7 @@ pub fn mutants<'a>(of: &'a Specimen, specimens: &[Specimen], usage: &Usage) -> V
     let mut made = Mutants {
         of,
         usage,
+        unused: unused(&of.text),
         list: Vec::new(),
     };
     made.of_the_whole(specimens);
@@ -109,6 +98,7 @@ pub fn mutants<'a>(of: &'a Specimen, specimens: &[Specimen], usage: &Usage) -> V
         }
     };
     for line in among(LINES, body.len()) {
+        made.of_a_line(line.at);
         for token in among(TOKENS, body[line.at].tokens.len()) {
             made.of_a_token(Spot {
                 line,
@@ -123,6 +113,7 @@ pub fn mutants<'a>(of: &'a Specimen, specimens: &[Specimen], usage: &Usage) -> V
 struct Mutants<'a, 'b> {
     of: &'a Specimen,
     usage: &'b Usage,
+    unused: Option<i128>,
     list: Vec<Mutant<'a>>,
 }
 
@@ -135,6 +126,7 @@ impl<'a> Mutants<'a, '_> {
             spot,
             is_unusual: false,
             is_small: false,
+            permutes: spot.and_then(|it| *self.usage.permutes.get(it.line.at)?),
             edit: vec![change],
         });
         &mut self.list[index]
@@ -193,6 +185,26 @@ impl<'a> Mutants<'a, '_> {
         }
     }
 
+    /// Gives up on the case that begins at line `at`, wherever that may end.
+    fn of_a_line(&mut self, at: usize) {
+        let (text, lines) = (&self.of.text, self.of.text.body());
+        let said = |at: usize| statement(text, &lines[at]);
+        let (Some(refusal), Some(first)) = (&self.usage.refusal, said(at)) else {
+            return;
+        };
+        let refuses = |at: usize| said(at).is_some_and(|it| is_refusal(text.get(&it)));
+        let begins = |at: &usize| {
+            refuses(*at) || said(*at).is_some_and(|it| text.get(&it) == text.get(&first))
+        };
+        let next = (at + 1..lines.len()).find(begins).unwrap_or(lines.len());
+        let mut ends = vec![at + 1, next.min(at + 2), next];
+        ends.dedup();
+        for end in ends.into_iter().filter(|_| !refuses(at)) {
+            let span = first.start..lines[end - 1].span.end;
+            self.add(Kind::GivenUp, None, (span, [refusal, &b"\n"[..]].concat()));
+        }
+    }
+
     fn of_a_token(&mut self, spot: Spot) {
         let text = &self.of.text;
         let (line, at) = (&text.lines[spot.line.at], spot.token.at);
@@ -209,16 +221,42 @@ impl<'a> Mutants<'a, '_> {
             Some(spot),
             (token.clone(), [text.get(token); 2].join(&b' ')),
         );
-        match text.number(token) {
+        if let Some(Some(_)) = self.usage.permutes.get(spot.line.at) {
+            self.of_an_element(spot, &line.tokens);
+        }
+        let is_string = self.usage.is_string(spot.line.at, text.get(token));
+        match text.number(token).filter(|_| !is_string) {
             Some(value) => self.of_a_number(spot, token, value),
             None => self.of_a_string(spot, token),
+        }
+    }
+
+    /// Changes a permutation of `tokens`.
+    fn of_an_element(&mut self, spot: Spot, tokens: &[Span]) {
+        let (text, at) = (&self.of.text, spot.token.at);
+        let token = &tokens[at];
+        let other = |at: usize| tokens.get(at).filter(|it| text.get(it) != text.get(token));
+        for beside in [at + 1, at.wrapping_sub(1)].into_iter().filter_map(other) {
+            self.add(
+                Kind::Repeated,
+                Some(spot),
+                (token.clone(), text.get(beside).into()),
+            );
+        }
+        if let Some(far) = other((at + tokens.len() / 2) % tokens.len()) {
+            let mutant = self.add(
+                Kind::Swapped,
+                Some(spot),
+                (token.clone(), text.get(far).into()),
+            );
+            mutant.edit.push((far.clone(), text.get(token).into()));
         }
     }
 
     /// The least number that the answers have at `spot`. The numbers of a list share a range.
     fn least(&self, spot: Spot) -> Option<f64> {
         let tokens = match spot.token.of > FIELDS {
-            true => 0..Usage::APART + 1,
+            true => 0..APART + 1,
             false => spot.token.at..spot.token.at + 1,
         };
         let least = tokens.filter_map(|token| self.usage.least(spot.line.at, token));
@@ -240,7 +278,22 @@ impl<'a> Mutants<'a, '_> {
         };
         let least = self.least(spot).unwrap_or(value);
         let sign = if value < 0.0 { -1 } else { 1 };
+        // The digit stays in its half, so the number is still cut or rounded to the same integer.
+        let tenths = (value.abs() * 10.0) as i128 % 10;
+        let step = ((tenths + 2) % 5 - tenths % 5) * sign;
+        let unused = self.unused.filter(|_| spot.token.of > 1);
         let changes = [
+            (
+                Kind::Unused,
+                unused.is_some(),
+                changed(0, unused.unwrap_or(0)),
+            ),
+            (
+                Kind::Fraction,
+                decimals > 2 && value.abs() <= SMALL,
+                format!("{:.decimals$}", value + step as f64 / 10.0),
+            ),
+            (Kind::Infinite, integer.is_none(), "inf".to_owned()),
             (
                 Kind::Above,
                 value.abs() < 1e14 || integer.is_some(),
@@ -251,7 +304,11 @@ impl<'a> Mutants<'a, '_> {
                 value.abs() < 1e14 || integer.is_some(),
                 changed(1, -1),
             ),
-            (Kind::Far, true, changed(10 * sign, 100)),
+            (
+                Kind::Far,
+                true,
+                changed(10 * sign, 100 + spot.token.of as i128),
+            ),
             (
                 Kind::Least,
                 value - least > (value.abs() / 4.0).max(1.0),
@@ -281,13 +338,18 @@ impl<'a> Mutants<'a, '_> {
             let beside = [at + 1, at.wrapping_sub(1)]
                 .into_iter()
                 .filter_map(|at| word.get(at));
-            let mut others = beside.chain(usage.letters(spot.line.at));
-            let other = others.find(|it| it.is_ascii() && !it.eq_ignore_ascii_case(&word[at]));
-            if let Some(&other) = other.filter(|_| word[at].is_ascii()) {
-                let spot = Spot {
-                    letter: Some(letter),
-                    ..spot
-                };
+            let mut seen = vec![word[at].to_ascii_lowercase()];
+            let others = beside.chain(usage.letters(spot.line.at)).filter(|it| {
+                let is_new = !seen.contains(&it.to_ascii_lowercase());
+                seen.push(it.to_ascii_lowercase());
+                is_new && it.is_ascii() && word[at].is_ascii()
+            });
+            let is_permuted = matches!(usage.permutes.get(spot.line.at), Some(Some(_)));
+            let spot = Spot {
+                letter: Some(letter),
+                ..spot
+            };
+            for &other in others.take(if is_permuted { 4 } else { 1 }) {
                 let span = token.start + at..token.start + at + 1;
                 self.add(Kind::Flipped, Some(spot), (span, vec![other]));
             }

@@ -21,6 +21,10 @@ pub enum Pick {
     Nth(usize),
     Middle,
     Last,
+    /// All but so many at the start, or at the end. They show a checker that looks only at the
+    /// first or the last of several cases, where an output of one case is checked in full.
+    Past(usize),
+    Before(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,17 +34,38 @@ pub struct Place {
     pub letter: Pick,
 }
 
-use Pick::{Any, Last, Middle, Nth};
+use Pick::*;
 
 // Of two names for the same place, the earlier is the clearer.
-pub const LINES: &[Pick] = &[Nth(0), Nth(1), Nth(2), Nth(3), Nth(4), Last, Any, Middle];
-pub const TOKENS: &[Pick] = &[Any, Nth(0), Nth(1), Nth(2), Last, Middle];
-pub const LETTERS: &[Pick] = &[Any, Nth(0), Last, Middle];
+pub const LINES: &[Pick] = &[
+    Nth(0),
+    Nth(1),
+    Nth(2),
+    Nth(3),
+    Nth(4),
+    Last,
+    Any,
+    Past(5),
+    Past(100),
+    Before(5),
+    Middle,
+];
+pub const TOKENS: &[Pick] = &[
+    Any,
+    Nth(0),
+    Nth(1),
+    Nth(2),
+    Last,
+    Past(5),
+    Past(100),
+    Middle,
+];
+pub const LETTERS: &[Pick] = &[Any, Nth(0), Last, Past(100), Middle];
 
 impl Pick {
     fn among(self, of: usize) -> Option<usize> {
         match self {
-            Any => None,
+            Any | Past(_) | Before(_) => None,
             Nth(at) => Some(at).filter(|&at| at < of),
             Middle => Some(of / 2).filter(|_| of > 2),
             Last => of.checked_sub(1),
@@ -48,7 +73,13 @@ impl Pick {
     }
 
     fn holds(self, index: Option<Index>) -> bool {
-        self == Any || index.is_some_and(|index| self.among(index.of) == Some(index.at))
+        match (self, index) {
+            (Any, _) => true,
+            (_, None) => false,
+            (Past(first), Some(Index { at, .. })) => at >= first,
+            (Before(last), Some(Index { at, of })) => at + last < of,
+            (_, Some(Index { at, of })) => self.among(of) == Some(at),
+        }
     }
 
     /// As in "line 2" or "the last line".
@@ -58,6 +89,8 @@ impl Pick {
             Nth(at) => Some(format!("{noun} {}", at + 1)),
             Middle => Some(format!("the middle {noun}")),
             Last => Some(format!("the last {noun}")),
+            Past(first) => Some(format!("any {noun} past the first {first}")),
+            Before(last) => Some(format!("any {noun} before the last {last}")),
         }
     }
 }
@@ -118,7 +151,11 @@ impl Place {
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         match parts.is_empty() {
             true => "everywhere".to_owned(),
-            false => parts.join(" ").replace("the ", "").replace(' ', "-"),
+            false => parts
+                .join(" ")
+                .replace("the ", "")
+                .replace("any ", "")
+                .replace(' ', "-"),
         }
     }
 }

@@ -1,6 +1,6 @@
-//! Chooses the right outputs to mutate, and learns from them what outputs look like.
+//! Chooses the right outputs to mutate.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::bench::Bench;
 use super::right::{MAX_CHANGED, Right};
@@ -24,7 +24,9 @@ pub struct Specimen {
     pub test: usize,
     pub text: Text,
     pub is_answer: bool,
-    /// The integers that open its input, and then those that open it.
+    /// The start of its input.
+    pub input: Text,
+    /// The sizes that open its input, and then the integers that open it. A string's is its length.
     heads: Vec<Option<i128>>,
 }
 
@@ -43,16 +45,23 @@ pub fn choose(bench: &Bench, mut rights: Vec<Right>) -> Result<Vec<Specimen>> {
             continue;
         }
         let text = Text::new(read_bytes(&right.output.path, MAX_CHANGED)?);
-        let opening = Text::new(read_start(&input(right).open()?, 256)?);
-        let head = |text: &Text| -> Vec<_> {
-            let integers = text.tokens().map(|token| text.integer(token));
-            integers.chain([None; HEAD]).take(HEAD).collect()
-        };
+        let input = Text::new(read_start(&input(right).open()?, QUICK.0 as usize)?);
+        let sizes = input
+            .tokens()
+            .map(|it| input.integer(it).or(Some(it.len() as i128)));
+        let mut heads: Vec<_> = sizes.chain([None; HEAD]).take(HEAD).collect();
+        heads.extend(
+            text.tokens()
+                .map(|it| text.integer(it))
+                .chain([None; HEAD])
+                .take(HEAD),
+        );
         let turn = shapes.entry(text.body().len().min(6)).or_insert(0);
         *turn += 1;
         let specimen = Specimen {
             test: right.test,
-            heads: [head(&opening), head(&text)].concat(),
+            input,
+            heads,
             text,
             is_answer: right.is_answer,
         };
@@ -78,52 +87,13 @@ pub fn are_announced(lengths: &[(&Specimen, usize)]) -> bool {
     (0..2 * HEAD).any(|head| (0..=4).any(|factor| fits(head, factor)))
 }
 
-/// What occurs where in the specimens. Lines and tokens past the first few count as one.
-#[derive(Default)]
-pub struct Usage {
-    least: HashMap<(usize, usize), f64>,
-    letters: HashMap<usize, BTreeSet<u8>>,
-}
-
-impl Usage {
-    pub const APART: usize = 5;
-
-    pub fn of(specimens: &[Specimen]) -> Self {
-        let mut usage = Usage::default();
-        for Specimen { text, .. } in specimens {
-            for (line, tokens) in text
-                .lines
-                .iter()
-                .map(|line| &line.tokens)
-                .enumerate()
-                .take(200)
-            {
-                let line = line.min(Self::APART);
-                for (index, token) in tokens.iter().enumerate().take(200) {
-                    if let Some(value) = text.number(token) {
-                        let least = usage
-                            .least
-                            .entry((line, index.min(Self::APART)))
-                            .or_insert(value);
-                        *least = least.min(value);
-                    } else {
-                        let letters = text.get(token).iter().take(200).filter(|it| it.is_ascii());
-                        usage.letters.entry(line).or_default().extend(letters);
-                    }
-                }
-            }
-        }
-        usage
-    }
-
-    pub fn least(&self, line: usize, token: usize) -> Option<f64> {
-        let place = (line.min(Self::APART), token.min(Self::APART));
-        self.least.get(&place).copied()
-    }
-
-    /// The letters of this line, and then of all.
-    pub fn letters(&self, line: usize) -> impl Iterator<Item = &u8> {
-        let lines = [line.min(Self::APART)].into_iter().chain(0..=Self::APART);
-        lines.filter_map(|line| self.letters.get(&line)).flatten()
-    }
+/// Whether every length is one opening number, its double, or next to it. That is proof on fewer
+/// tests than [`are_announced`] needs.
+pub fn are_stated(lengths: &[(&Specimen, usize)]) -> bool {
+    let fits = |head: usize, (factor, rest): (i128, i128)| {
+        let stated = |specimen: &Specimen| Some(specimen.heads[head]? * factor + rest);
+        lengths.iter().all(|it| stated(it.0) == Some(it.1 as i128))
+    };
+    let ways = [(1, 0), (1, -1), (1, 1), (2, 0)];
+    (0..2 * HEAD).any(|head| ways.into_iter().any(|way| fits(head, way)))
 }

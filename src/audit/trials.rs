@@ -6,8 +6,10 @@ use rayon::prelude::*;
 
 use super::bench::{Bench, credit, result};
 use super::blind;
-use super::mutate::{Kind, Mutant, mutants};
-use super::specimen::{Specimen, Usage, are_announced};
+use super::kind::Kind;
+use super::mutate::{Mutant, mutants};
+use super::specimen::Specimen;
+use super::usage::Usage;
 use crate::check::{Check, Opinion};
 use crate::error::Result;
 use crate::finding::{Finding, Level, tests_named};
@@ -16,6 +18,11 @@ use crate::text::count;
 /// Specimens get all their mutants until there are this many, and at least [`FEWEST`] do.
 const BUDGET: usize = 1500;
 const FEWEST: usize = 4;
+
+/// One survivor of these can prove a fault, but few survive. So the other specimens get them too,
+/// up to [`MORE`], and as many are tried again with their totals restated.
+const TELLING: &[Kind] = &[Kind::GivenUp, Kind::Repeated, Kind::Shortened];
+const MORE: usize = 200;
 
 /// How many mutants are checked a second time, beside each output that is unchanged.
 const REPEATED: usize = 100;
@@ -29,7 +36,7 @@ pub struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn earns(&self) -> bool {
+    pub fn earns(&self) -> bool {
         !credit(&self.check).is_zero()
     }
 
@@ -38,10 +45,15 @@ impl Trial<'_> {
         let Mutant { of, kind, spot, .. } = &self.mutant;
         let line = spot.map(|spot| format!(" on line {}", spot.line.at + 1));
         finding.message += &format!(
-            "\non test `{}`, the output with {}{} gets {}",
+            "\non test `{}`, the output with {}{}{} gets {}",
             bench.name(of.test),
             kind.words(),
             line.unwrap_or_default(),
+            if self.mutant.is_restated() {
+                ", and a total to match,"
+            } else {
+                ""
+            },
             result(&self.check)
         );
         let finding = finding.on(&bench.prepared.data[of.test]);
@@ -73,12 +85,23 @@ pub fn run<'a>(bench: &Bench, specimens: &'a [Specimen]) -> Result<Vec<Trial<'a>
             survived,
         })
     };
+    let (telling, mut others): (Vec<_>, Vec<_>) = rest
+        .flat_map(|it| it.1)
+        .partition(|it| TELLING.contains(&it.kind));
+    first.extend(telling.into_iter().take(MORE));
     let mut trials = bench.each("Checking mutations", first, try_one)?;
     let suspects = blind::suspects(&trials);
-    let mut more: Vec<_> = rest.flat_map(|(_, mutants)| mutants).collect();
-    more.retain(|it| suspects.iter().any(|suspect| suspect.covers(it)));
-    more.truncate(BUDGET);
-    trials.extend(bench.each("Confirming blind spots", more, try_one)?);
+    others.retain(|it| suspects.iter().any(|suspect| suspect.covers(it)));
+    others.truncate(BUDGET);
+    let refused = trials.iter().filter(|it| {
+        !it.earns() && it.mutant.kind != Kind::GivenUp && TELLING.contains(&it.mutant.kind)
+    });
+    others.extend(
+        refused
+            .flat_map(|it| it.mutant.restated(&it.check.message))
+            .take(MORE),
+    );
+    trials.extend(bench.each("Confirming blind spots", others, try_one)?);
     Ok(trials)
 }
 
@@ -131,84 +154,6 @@ pub fn unsteadiness(bench: &Bench, trials: &[Trial]) -> Result<Option<Finding>> 
         finding.message += &format!(", and another time {other}");
         finding.help("look for a clock, a random number or memory that is read before it is set")
     }))
-}
-
-/// The id, the kinds, the words and the remedy of each form of output that must earn nothing.
-const MALFORMED: [(&str, &[Kind], &str, &str); 5] = [
-    (
-        "empty",
-        &[Kind::Empty],
-        "an empty output",
-        "give no marks if a read fails",
-    ),
-    (
-        "noise",
-        &[Kind::Noise],
-        "binary noise",
-        "give no marks if a read fails",
-    ),
-    (
-        "junk",
-        &[Kind::Junk],
-        "an output with junk after it",
-        "require the end of the file after the last token",
-    ),
-    (
-        "missing",
-        &[Kind::Cut, Kind::Dropped],
-        "an output with tokens missing",
-        "check each read, and the number of tokens",
-    ),
-    (
-        "extra",
-        &[Kind::Doubled, Kind::Appended],
-        "an output with a token too many",
-        "require the end of the file after the last token",
-    ),
-];
-
-pub fn malformed(bench: &Bench, specimens: &[Specimen], trials: &[Trial]) -> Vec<Finding> {
-    let lengths = specimens.iter().map(|it| (it, it.text.tokens().count()));
-    // An answer such as `-1` or `NO` says nothing of the length of the others.
-    let lengths: Vec<_> = lengths.filter(|(_, tokens)| *tokens > 1).collect();
-    let is_announced = lengths.is_empty() || are_announced(&lengths);
-    let mut findings = Vec::new();
-    for (id, kinds, words, help) in MALFORMED {
-        let tried: Vec<_> = trials
-            .iter()
-            .filter(|it| kinds.contains(&it.mutant.kind))
-            .collect();
-        let (mut earning, is_full) = (tried.clone(), tried.iter().any(|it| it.survived));
-        earning.retain(|it| if is_full { it.survived } else { it.earns() });
-        let Some(example) = plainest(earning.iter().copied()) else {
-            continue;
-        };
-        // A list with no stated length may be right with a token more or less, but hardly always.
-        let at_the_end = tried.iter().filter(|it| {
-            it.mutant.kind == Kind::Appended
-                || it.mutant.kind == Kind::Dropped
-                    && it.mutant.token() == it.mutant.of.text.tokens().next_back()
-        });
-        let is_sure = is_announced || { at_the_end }.all(|it| it.earns());
-        let (level, doubt) = match is_sure {
-            true => (Level::Error, ""),
-            false => (
-                Level::Warning,
-                "; that is right only if outputs have no set length",
-            ),
-        };
-        let (prefix, marks) = if is_full {
-            ("accepts", "full")
-        } else {
-            ("rewards", "some")
-        };
-        let (earned, tried) = (earning.len(), tried.len());
-        let message = format!("{words} earns {marks} marks in {earned} of {tried} tries{doubt}");
-        let finding = Finding::new(level, format!("{prefix}:{id}"), message);
-        let help = format!("{help}; if the statement allows it, waive this finding");
-        findings.push(example.shown_in(finding.help(help), bench));
-    }
-    findings
 }
 
 /// Looks for one test's answer that earns marks on every test.

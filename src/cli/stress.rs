@@ -133,10 +133,9 @@ fn text(stressed: &Stressed, out: &Path) -> String {
         size(found.original_lines, found.original_bytes),
         size(found.failure.lines(), found.failure.input.len()),
     );
-    let shrunk = if before == after {
-        after
-    } else {
-        format!("{before}, shrunk to {after}")
+    let shrunk = match found.is_shrunk {
+        true => format!("{before}, shrunk to {after}"),
+        false => after,
     };
     format!(
         "{} on input {}, {}: {shrunk}\n{}{}{notes}",

@@ -110,7 +110,7 @@ impl<'a> Maker<'a> {
             false => Err(generator.failure(&outcome).within(format_args!(
                 "with the arguments `{}`",
                 generation.arguments.join(" ")
-            ))),
+            )).help("correct the arguments or the generator; if it needs more time or memory, raise [jury_limits] in judge.toml")),
         }
     }
 

@@ -77,7 +77,9 @@ pub fn compare(
     };
     let parsed = ConfigFile::read(path)?.parse::<Hashes>();
     let mut committed = parsed
-        .map_err(|error| error.help("restore it, or write it anew with `judge generate --update`"))?
+        .map_err(|error| {
+            error.help("restore it, or write it anew with `judge generate PROBLEM --update`")
+        })?
         .tests;
     let mut mismatches = Vec::new();
     for (test, made) in of(judge, problem, data)?.tests {
@@ -109,7 +111,7 @@ pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Resu
     }
     if let Some(first) = mismatches.first() {
         judge.progress.warn(&format!(
-            "{}: {first}; `judge generate --update` rewrites the hashes",
+            "{}: {first}; `judge generate PROBLEM --update` rewrites the hashes",
             problem.id
         ));
     }
@@ -117,7 +119,7 @@ pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Resu
 }
 
 /// What to do about a mismatch.
-pub const ADVICE: &str = "if the change is meant, run `judge generate --update`; if not, a generator or the reference has changed or is not deterministic";
+pub const ADVICE: &str = "if the change is meant, run `judge generate PROBLEM --update`; if not, a generator or the reference has changed or is not deterministic";
 
 /// Writes the hashes of the tests to `path`.
 pub fn update(judge: &Judge, problem: &Problem, data: &[TestData], path: &Path) -> Result<()> {

@@ -6,10 +6,10 @@ use super::renumber::{self, Indices};
 use crate::tokens::{Edit, Line, Span, Text, put};
 
 /// Counts are looked for on this many lines at the start, and as many where the width changes.
-const COUNT_LINES: usize = 60;
+pub const COUNT_LINES: usize = 60;
 
 /// On a longer line, only the first token can be a count.
-const FIELDS: usize = 6;
+pub const FIELDS: usize = 6;
 
 /// A list is cut into no more chunks than this at a time, until it is shorter.
 const MAX_CHUNKS: usize = 128;
@@ -55,6 +55,12 @@ impl Count {
             .filter(|it| (1..=text.bytes.len()).contains(it))
     }
 
+    /// The edit that adds `step` to it, and changes nothing else.
+    pub fn moved(self, text: &Text, step: i128) -> Edit {
+        let token = &text.lines[self.line].tokens[self.token];
+        vec![put(token, text.integer(token).unwrap_or(0) + step)]
+    }
+
     /// The values of the other numbers on its line that may be counts.
     pub fn siblings(self, text: &Text) -> impl Iterator<Item = usize> {
         let tokens = 0..width(&text.lines[self.line]);
@@ -64,7 +70,7 @@ impl Count {
     }
 }
 
-fn width(line: &Line) -> usize {
+pub fn width(line: &Line) -> usize {
     line.tokens.len()
 }
 
@@ -135,6 +141,8 @@ pub fn shapes(text: &Text, count: Count) -> Vec<Shape> {
             .map(|it| [&within[..], std::slice::from_ref(it)].concat());
         sets.extend(with_each);
     }
+    // The vertices of a graph are often in no list, and occur only as indices.
+    sets.extend((count.line < 2).then(Vec::new));
     let indices = renumber::candidates(text, count, length);
     let shape = |lists| Shape {
         count,
@@ -259,19 +267,48 @@ impl List {
         };
         Some(vec![put(&span, "")])
     }
+
+    /// The part of an edit that repeats its last element.
+    fn grown(&self, text: &Text) -> Option<(Span, Vec<u8>)> {
+        let last = match self {
+            List::Letters(word) => word.end - 1..word.end,
+            List::Tokens { line, each, .. } => {
+                let tokens = &text.lines[*line].tokens;
+                let last = tokens[tokens.len() - each].start..tokens[tokens.len() - 1].end;
+                return Some((last.end..last.end, [b" ", text.get(&last)].concat()));
+            }
+            List::Records(bounds) => {
+                text.span_of(bounds[bounds.len() - 2]..bounds[bounds.len() - 1])
+            }
+            List::Edges(_) => return None,
+        };
+        Some((last.end..last.end, text.get(&last).into()))
+    }
 }
 
 impl Shape {
+    pub fn has_lists(&self) -> bool {
+        !self.lists.is_empty()
+    }
+
+    /// The edit that raises the count and repeats the last element. Unlike dropping one, it leaves
+    /// every index right, so one run of the validator can confirm the shape.
+    pub fn grown(&self, text: &Text) -> Option<Edit> {
+        let copies = self.lists.iter().map(|list| list.grown(text));
+        copies
+            .chain(self.count.moved(text, 1).into_iter().map(Some))
+            .collect()
+    }
+
     /// The edits that drop these elements: one that only lowers the count, and then those that
     /// also mend what else may depend on them.
     pub fn without(&self, text: &Text, gone: Range<usize>) -> Vec<Edit> {
-        let count = &text.lines[self.count.line].tokens[self.count.token];
         let length = self.count.value(text).unwrap_or(gone.end);
         let cuts = self.lists.iter().map(|list| list.without(text, &gone));
         let Some(cuts) = cuts.collect::<Option<Vec<Edit>>>() else {
             return Vec::new();
         };
-        let plain = [vec![put(count, length - gone.len())], cuts.concat()].concat();
+        let plain = [self.count.moved(text, -(gone.len() as i128)), cuts.concat()].concat();
         let renumbered = self
             .indices
             .iter()
@@ -322,42 +359,4 @@ impl Shape {
         }
         totals
     }
-}
-
-/// Drops lines, tokens and letters that nothing announces.
-pub fn uncounted(text: &Text) -> Vec<Edit> {
-    let every_size = |length: usize| {
-        let sizes = std::iter::successors(Some(length.div_ceil(2)), |&size| {
-            (size > 1).then(|| size.div_ceil(2))
-        });
-        let sizes = sizes.filter(move |&size| length > 1 && length / size <= 32);
-        sizes.flat_map(move |size| chunks(length, size))
-    };
-    let mut spans: Vec<Span> = every_size(text.lines.len())
-        .map(|lines| text.span_of(lines))
-        .collect();
-    for line in text.lines.iter().take(COUNT_LINES) {
-        let is_alone = text
-            .lines
-            .iter()
-            .take(COUNT_LINES)
-            .filter(|it| width(it) == width(line))
-            .count()
-            == 1;
-        if is_alone || width(line) > FIELDS {
-            spans.extend(every_size(width(line)).map(|tokens| line.span_of(tokens)));
-        }
-        for word in line
-            .tokens
-            .iter()
-            .filter(|it| text.number(it).is_none())
-            .take(FIELDS)
-        {
-            spans.extend(
-                every_size(word.len())
-                    .map(|letters| word.start + letters.start..word.start + letters.end),
-            );
-        }
-    }
-    spans.iter().map(|span| vec![put(span, "")]).collect()
 }

@@ -14,6 +14,9 @@ const FIELDS: usize = 8;
 /// In an input of no more tokens than this, its first numbers are lowered along with each other.
 const PAIRED: usize = 80;
 
+/// A greater number is not lowered by one at a time, which could go on for millions of steps.
+const STEPWISE: i128 = 20;
+
 /// Plainer values for one token, the plainest first.
 pub fn plainer(text: &Text, token: &Span) -> Vec<Edit> {
     let Some(value) = text.number(token) else {
@@ -63,16 +66,20 @@ pub fn together(text: &Text) -> Vec<Edit> {
         equal.entry(it.1).or_default().push(it.clone());
     }
     sets.extend(equal.into_values().rev());
+    let mut large = integers(text.tokens().collect());
+    large.retain(|it| it.1.abs() >= 100);
+    sets.insert(0, large);
     let mut edits = Vec::new();
     for set in sets.iter().filter(|set| set.len() > 1) {
         let least = set.iter().map(|it| it.1).min().unwrap_or(0).max(1);
-        let ways: [&dyn Fn(i128) -> i128; 6] = [
+        let ways: [&dyn Fn(i128) -> i128; 7] = [
             &|_| 0,
             &|value| value.signum(),
             &|value| value - (least - 1),
             &|value| value / 1000 + (value % 1000).signum(),
+            &|value| value / 10 + (value % 10).signum(),
             &|value| value - value / 2,
-            &|value| value - i128::from(value > 1),
+            &|value| value - i128::from((2..=STEPWISE).contains(&value)),
         ];
         edits.extend(ways.map(|way| {
             set.iter()
@@ -87,7 +94,8 @@ pub fn together(text: &Text) -> Vec<Edit> {
             .filter(|it| (1..=*whole).contains(&it.1))
         {
             let less = |by: i128| vec![put(total, whole - by), put(part, share - by)];
-            edits.extend([less(*share), less((share + 1) / 2), less(1)]);
+            edits.extend([less(*share), less((share + 1) / 2)]);
+            edits.extend((*share <= STEPWISE).then(|| less(1)));
         }
     }
     edits

@@ -1,6 +1,7 @@
 //! Looks for an input on which a source fails, and shrinks it.
 
 mod lists;
+mod loose;
 mod lower;
 mod renumber;
 mod save;
@@ -47,6 +48,7 @@ pub struct Counterexample {
     pub origin: String,
     pub original_lines: usize,
     pub original_bytes: usize,
+    pub is_shrunk: bool,
 }
 
 #[derive(Default)]
@@ -110,7 +112,7 @@ pub fn stress(judge: &Judge, problem: Problem, source: Source, plan: &Plan) -> R
     let Some((failure, origin, setting)) = found else {
         return Ok(stressed);
     };
-    let (original_lines, original_bytes) = (failure.lines(), failure.input.len());
+    let (original_lines, original) = (failure.lines(), failure.input.clone());
     let failure = match rig.why_not_shrink() {
         None => shrink::shrink(&rig, &setting, failure, plan.budget, &mut stressed.notes),
         Some(reason) => {
@@ -121,10 +123,11 @@ pub fn stress(judge: &Judge, problem: Problem, source: Source, plan: &Plan) -> R
         }
     };
     stressed.found = Some(Counterexample {
+        is_shrunk: failure.input != original,
         failure,
         origin,
         original_lines,
-        original_bytes,
+        original_bytes: original.len(),
     });
     Ok(stressed)
 }

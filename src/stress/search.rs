@@ -26,7 +26,20 @@ pub fn generated(
 ) -> Result<Found> {
     let lines = &rig.problem.jury.stress;
     let (general, narrow) = (rig.setting(None, None), rig.setting(None, group));
-    let call = |index: usize| seeded(&lines[index / IN_A_ROW % lines.len()], plan.seed, index);
+    let is_seeded = lines
+        .iter()
+        .flat_map(|it| &it.arguments)
+        .any(|it| it.contains("{seed}"));
+    let (in_a_row, count) = match is_seeded {
+        true => (IN_A_ROW, plan.count),
+        false => {
+            stressed
+                .notes
+                .push("no `stress` line has {seed}, so each gives only one input".to_owned());
+            (1, plan.count.min(lines.len()))
+        }
+    };
+    let call = |index: usize| seeded(&lines[index / in_a_row % lines.len()], plan.seed, index);
     let outside = AtomicUsize::new(0);
     let try_one = |index| {
         let generation = call(index);
@@ -49,13 +62,16 @@ pub fn generated(
         }
         rig.try_input(&input, &narrow).map_err(within)
     };
-    let found = first(rig, plan, plan.count, stressed, try_one)?;
+    let found = first(rig, plan, count, stressed, try_one)?;
     if found.is_none() && outside.load(Relaxed) > 0 {
         stressed.tried = stressed.tried.saturating_sub(outside.load(Relaxed));
         stressed.notes.push(format!(
             "{} more inputs were outside the group",
             outside.load(Relaxed)
         ));
+    }
+    if found.is_none() {
+        stressed.notes.push("a fault may show only on large inputs; if the source fails a test, `--from TEST` shrinks that".to_owned());
     }
     let origin = |index| format!("the generator's `{}`", call(index).arguments.join(" "));
     Ok(found.map(|(index, failure)| (failure, origin(index), narrow)))

@@ -8,9 +8,11 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use super::lists::{self, Count, Shape};
 use super::search::first_hit;
-use super::{Failure, Rig, Setting, lower};
+use super::{Failure, Rig, Setting, loose, lower};
 use crate::cache::Digest;
 use crate::sync::lock;
 use crate::tokens::{Edit, Text, put};
@@ -21,6 +23,9 @@ const IDLE_ROUNDS: usize = 3;
 
 /// In an input of more tokens than this, numbers are not lowered one by one while lists still shrink.
 const FEW_TOKENS: usize = 300;
+
+/// In an input of more tokens than this, numbers are lowered only to two significant digits.
+const EXACT_TOKENS: usize = 20;
 
 struct Shrinker<'a> {
     rig: &'a Rig<'a>,
@@ -92,7 +97,7 @@ impl Shrinker<'_> {
             index += 1;
         }
         stage.advance(1);
-        self.keep_each(lists::uncounted);
+        self.keep_each(loose::dropped);
         stage.advance(1);
         // Dropping parts does more, so it goes on alone for as long as it gets anywhere.
         if self.tokens() < tokens {
@@ -110,8 +115,7 @@ impl Shrinker<'_> {
     fn shorten_counted(&mut self, count: Count) {
         let mut size = usize::MAX;
         while let Some(length) = count.value(&self.text).filter(|_| !self.is_late()) {
-            let mut shapes = lists::shapes(&self.text, count);
-            shapes.retain(|shape| self.is_plausible(shape, length));
+            let shapes = self.shapes(count, length);
             size = size.min(length);
             let kept = loop {
                 let edits = lists::chunks(length, size)
@@ -127,16 +131,39 @@ impl Shrinker<'_> {
         }
     }
 
-    /// Whether the validator lets any one element go. That spares a long list that the count does
-    /// not announce from being tried in every way.
-    fn is_plausible(&self, shape: &Shape, length: usize) -> bool {
-        let probes = [length - 1, 0, length / 2].into_iter();
-        let edits = probes.flat_map(|at| shape.without(&self.text, at..at + 1));
-        let is_valid = |edit| (self.know(&self.text.edited(&edit)) != Known::Invalid).then_some(());
-        length <= 4
-            || first_hit(self.rig, edits, || self.is_late(), is_valid)
-                .1
-                .is_some()
+    /// The guesses at what `count` announces that the validator bears out. Most guesses are wrong,
+    /// and this spares them from being tried in every way.
+    fn shapes(&self, count: Count, length: usize) -> Vec<Shape> {
+        let text = &self.text;
+        let mut shapes = lists::shapes(text, count);
+        let is_valid =
+            |edit: Edit| (self.know(&text.edited(&edit)) != Known::Invalid).then_some(());
+        let is_free = |step| is_valid(count.moved(text, step)).is_some();
+        if shapes.is_empty() || is_free(1) {
+            shapes.retain(|shape| !shape.has_lists());
+            return shapes;
+        }
+        let grows = |shape: &Shape| shape.grown(text).and_then(is_valid).is_some();
+        let grown: Vec<bool> = self
+            .rig
+            .judge
+            .workers
+            .install(|| shapes.par_iter().map(grows).collect());
+        if grown.contains(&true) {
+            let kept = shapes.into_iter().zip(grown).filter(|it| it.1);
+            return kept.map(|it| it.0).collect();
+        }
+        // It is at its bound, or its elements must differ, or it is no count.
+        let has_lists = !is_free(-1);
+        shapes.retain(|shape| {
+            let probes = [length - 1, 0, length / 2].into_iter().take(length);
+            let edits = probes.flat_map(|at| shape.without(text, at..at + 1));
+            (has_lists || !shape.has_lists())
+                && first_hit(self.rig, edits, || self.is_late(), is_valid)
+                    .1
+                    .is_some()
+        });
+        shapes
     }
 
     /// Keeps each of `edits` that holds, going on from the same place among the new text's.
@@ -160,11 +187,19 @@ impl Shrinker<'_> {
         let Some(value) = self.text.integer(&token(&self.text)) else {
             return;
         };
-        let (mut passes, mut fails) = (value / 10, value);
-        // Below a round number that is as low as it goes, there is nothing to find.
-        let mut next = value - value.signum();
+        // Among many numbers, a round one reads better than the very least.
+        let unit = match self.tokens() > EXACT_TOKENS {
+            true => 10i128.pow(value.abs().max(10).ilog10() - 1),
+            false => 1,
+        };
+        let (mut passes, mut fails) = (
+            value / unit / 10,
+            (value - value.signum()) / unit + value.signum(),
+        );
+        // If the next lower one passes, there is most likely nothing to find.
+        let mut next = fails - value.signum();
         while (fails - passes).abs() > 1 && !self.is_late() {
-            let edit = vec![put(&token(&self.text), next)];
+            let edit = vec![put(&token(&self.text), next * unit)];
             match self.first_that_fails([edit].into_iter()).1 {
                 Some(kept) => {
                     self.keep(kept);

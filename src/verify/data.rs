@@ -27,7 +27,10 @@ pub fn hashes(bench: &Bench) -> Option<Finding> {
                 "{} is missing, so a changed test would go unnoticed",
                 path.display()
             );
-            Some(Finding::warning("no-hashes", message).help("run `judge generate --update`"))
+            Some(
+                Finding::warning("no-hashes", message)
+                    .help("run `judge generate PROBLEM --update`"),
+            )
         }
         Ok(Some(mismatches)) => {
             let mut lines: Vec<_> = mismatches

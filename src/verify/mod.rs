@@ -7,6 +7,7 @@ mod solutions;
 mod spoil;
 mod timing;
 mod trivial;
+mod unused;
 
 use std::time::Instant;
 
@@ -16,7 +17,7 @@ use crate::audit::{self, Bench};
 use crate::error::Result;
 use crate::finding::{Finding, Level};
 use crate::judging::{Judge, Maker, Prepared};
-use crate::package::Problem;
+use crate::package::{Kind, Problem};
 use crate::report::Report;
 
 /// What came of verifying one problem.
@@ -48,6 +49,7 @@ pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verif
     done.findings.extend(unchecked);
     let made = Instant::now();
     let bench = &Bench::new(judge, &prepared);
+    done.findings.extend(unused::files(problem));
     done.findings.extend(data::hashes(bench));
     done.add("duplicate", data::duplicates(bench));
     let maker = done.step("generate", Maker::new(judge, problem));
@@ -118,7 +120,9 @@ fn hold_solutions(bench: &Bench, all_tests: bool, held: &mut Vec<Held>) -> Resul
     let all_tests = all_tests || all_claims.any(claims::needs_all_tests);
     let (judged, unrun) = judge.judge_solutions(prepared, listed, all_tests)?;
     let mut findings = solutions::gaps(&judged, unrun);
-    findings.extend(timing::margins(judge, prepared, &judged)?);
+    if !matches!(prepared.problem.task.kind, Kind::OutputOnly) {
+        findings.extend(timing::margins(judge, prepared, &judged)?);
+    }
     for judged in judged {
         let fault = solutions::fault(judge, prepared, &judged);
         let fault = fault.map(|it| solutions::with_margin(judge, prepared, &judged, it));

@@ -33,29 +33,29 @@ fn planted(desk: &Desk, from: &str, to: &str) -> String {
 #[test]
 fn faults_planted_in_the_manhattan_checker_are_found_from_a_few_tests_alone() {
     let desk = Desk::new();
-    Said::by(&mut in_repository(&format!(
-        "generate manhattan --out {:?}",
-        desk.path("all")
-    )))
-    .expect(0, &[]);
-    for test in [
-        "sample-1",
-        "corners",
-        "detour",
-        "middle-row",
-        "tiny-row-impossible",
-        "g6-mixed",
-        "g7-turns",
-    ] {
-        for file in [format!("{test}.in"), format!("{test}.ans")] {
+    let generate = format!("generate manhattan --out {:?}", desk.path("all"));
+    Said::by(&mut in_repository(&generate)).expect(0, &[]);
+    let add = |tests: &[&str]| {
+        for file in tests
+            .iter()
+            .flat_map(|it| [format!("{it}.in"), format!("{it}.ans")])
+        {
             desk.write(
                 &format!("few/{file}"),
                 desk.read(&format!("all/manhattan/{file}")),
             );
         }
-    }
+    };
     let audit =
         |from, to| Findings::from(desk.judge(&format!("audit few {}", planted(&desk, from, to))));
+    // On these, every short string also spoils a route or the stated cost.
+    add(&["sample-1", "corners", "detour"]);
+    audit("token.len() != count", "token.len() > count").expect(
+        "error",
+        "short:line-3",
+        &["a total to match"],
+    );
+    add(&["middle-row", "tiny-row-impossible", "g6-mixed", "g7-turns"]);
     audit("fn main", "fn main")
         .expect_no("error")
         .expect_no("warning");

@@ -2,7 +2,9 @@
 
 mod audit;
 mod bundled;
+mod kinds;
 mod new;
+mod planted;
 mod stress;
 mod verify;
 

@@ -34,6 +34,39 @@ fn a_new_problem_joins_the_set_and_verifies_at_once() {
     }
 }
 
+#[test]
+fn a_newcomers_mistakes_are_told_with_what_to_do() {
+    let desk = Desk::new();
+    desk.judge("new pair").expect(0, &[]);
+    let (manifest, key) = (desk.read("pair/problem.toml"), "checker = 'checker.c'\n");
+    desk.write("pair/checker.c", "int main(void) {}")
+        .write("pair/solutions/mine.py", "");
+    for misplaced in [
+        format!("{manifest}{key}"),
+        manifest.replace("[tests]\n", &format!("[tests]\n{key}")),
+    ] {
+        desk.write("pair/problem.toml", misplaced)
+            .judge("verify pair")
+            .expect(2, &["above the first [table]"]);
+    }
+    desk.write(
+        "pair/problem.toml",
+        manifest.replace("100 1 200 1", "100 1"),
+    );
+    desk.judge("generate pair").expect(
+        3,
+        &["usage: generator", "correct the arguments or the generator"],
+    );
+    desk.write("pair/problem.toml", manifest.replace("{seed}", "1"));
+    desk.judge("stress pair pair/solutions/reference.cpp --out found --budget 5min")
+        .expect(0, &["in 3 inputs", "has {seed}"]);
+    let findings = Findings::from(desk.judge("verify pair --json"));
+    assert_eq!(
+        findings.ids("warning"),
+        ["unused:checker.c", "unused:solutions/mine.py"]
+    );
+}
+
 /// The block of code in the guide that begins with `first`.
 fn block(first: &str) -> String {
     let guide = std::fs::read_to_string(repository().join("docs/setting.md")).unwrap();

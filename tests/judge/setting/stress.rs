@@ -116,6 +116,26 @@ fn a_tree_is_contracted_and_its_vertices_are_numbered_anew() {
 }
 
 #[test]
+fn the_vertices_of_a_graph_are_numbered_anew_though_no_list_holds_them() {
+    let edges = String::from_iter((1..90).map(|it| format!("{it} {}\n", it + 1)));
+    let is_simple = "require(in.count > 3 && in.count == 2 + 2 * in.at[1] && in.at[0] <= 100);
+        for (int i = 2; i < in.count; i += 2) {
+            require(in.at[i] >= 1 && in.at[i] < in.at[i + 1] && in.at[i + 1] <= in.at[0]);
+            for (int j = 2; j < i; j += 2) require(in.at[j] != in.at[i] || in.at[j + 1] != in.at[i + 1]);
+        }";
+    let has_a_triangle = "static char joined[101][101];
+        for (int i = 2; i < in.count; i += 2) joined[(int)in.at[i]][(int)in.at[i + 1]] = 1;
+        for (int i = 2; i < in.count; i += 2)
+            for (int v = 1; v <= 100; v++) hit |= joined[(int)in.at[i]][v] && joined[(int)in.at[i + 1]][v]";
+    let desk = one_test(
+        &format!("95 90\n{edges}70 72\n"),
+        &reading(is_simple),
+        has_a_triangle,
+    );
+    assert_eq!(shrunk(&desk), "3 3\n1 2\n2 3\n1 3\n");
+}
+
+#[test]
 fn strings_and_grids_are_cut_with_or_without_a_count() {
     let grid = "#include <stdio.h>\n#include <string.h>\nint main(void) { int n, m; char row[99];
         if (scanf(\"%d %d\", &n, &m) != 2) return 1;
