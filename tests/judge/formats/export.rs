@@ -1,9 +1,13 @@
 //! `judge export`: a package that is read back, here or by problemtools, gives the same scores.
 
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::process::Command;
 
+use serde_json::Value;
+
 use super::{desk, scores};
-use crate::support::{Desk, Said, column, in_repository, repository, tools};
+use crate::support::{Desk, Said, in_repository, repository, tools};
 
 /// Gives 0.4 for a sum that is one too many.
 const CHECKER: &str = r#"#include <stdio.h>
@@ -77,41 +81,56 @@ fn nothing_is_overwritten_and_what_cannot_be_written_is_named() {
 }
 
 /// Exports a bundled problem to `out`.
-fn export_bundled(problem: &str, format: &str, out: &std::path::Path) {
+fn export_bundled(problem: &str, format: &str, out: &Path) {
     let arguments = format!("export {problem} --format {format} --out {}", out.display());
     Said::by(&mut in_repository(&arguments)).expect(0, &[]);
 }
 
+/// The solutions are graded as a class, three times into one folder, so that a run on the same
+/// input and answer, under the same limits and checker, is made only once. Where tokens are
+/// compared one checker therefore stands in for all three, and one solution tries the exported one.
 fn bundled_solutions_keep_their_scores(problem: &str) {
     let manifest =
         std::fs::read_to_string(repository().join(format!("problems/{problem}/problem.toml")));
     let manifest: toml::Table = manifest.unwrap().parse().unwrap();
-    let solutions = manifest["solution"].as_array().unwrap();
-    let file = |solution: &toml::Value| solution["file"].as_str().unwrap().to_owned();
-    let files: Vec<String> = solutions.iter().map(file).collect();
-    let scores = |package: &str| {
-        let arguments = format!("run {package} {} --json", files.join(" "));
-        let reports = Said::by(&mut in_repository(&arguments)).json();
-        let scores = column(&reports["submissions"], "score");
-        let scores = scores.split(' ').map(|score| score.parse().unwrap());
-        scores.collect::<Vec<f64>>()
+    let (solutions, desk) = (manifest["solution"].as_array().unwrap(), Desk::new());
+    let file = |index: usize| repository().join(solutions[index]["file"].as_str().unwrap());
+    for (index, file) in (0..solutions.len()).map(file).enumerate() {
+        let name = format!("class/{index:02}.{}", file.extension().unwrap().display());
+        desk.write(&name, std::fs::read(&file).unwrap());
+    }
+    let stand_in = match manifest.contains_key("checker") {
+        true => "",
+        false => "--checker wcmp",
     };
-    let (at_home, desk) = (scores(problem), Desk::new());
+    let json = |arguments: String| Said::by(&mut in_repository(&arguments)).json();
+    let totals = |package: &Path| {
+        let (class, out) = (desk.path("class"), desk.path("results"));
+        let graded = json(format!(
+            "grade {class:?} --out {out:?} --problem {package:?} {stand_in} --json"
+        ));
+        let total = |it: &Value| {
+            (
+                it["name"].as_str().unwrap().parse().unwrap(),
+                it["total"].clone(),
+            )
+        };
+        let class = graded["contestants"].as_array().unwrap();
+        class.iter().map(total).collect::<BTreeMap<usize, Value>>()
+    };
+    let at_home = totals(problem.as_ref());
+    assert_eq!(
+        (at_home.len(), &at_home[&0]),
+        (solutions.len(), &100.into())
+    );
+    let is_wrong = |it: &toml::Value| it.get("must") == Some(&"WA".into());
+    let wrong = solutions.iter().position(is_wrong).unwrap();
     for format in ["kattis", "hydro"] {
-        export_bundled(problem, format, &desk.path(format));
-        let exported = scores(desk.path(format).to_str().unwrap());
-        for (index, solution) in solutions.iter().enumerate() {
-            // What a slow solution scores within its range depends on the machine.
-            let is_slow = solution.get("must").and_then(|it| it.as_str()) == Some("TLE");
-            let range = solution.get("score").filter(|it| is_slow && it.is_array());
-            let [least, most] =
-                range.map_or([at_home[index]; 2], |it| it.clone().try_into().unwrap());
-            let (score, file) = (exported[index], &files[index]);
-            assert!(
-                (least..=most).contains(&score),
-                "{format}: {file} scores {score}, not {least}"
-            );
-        }
+        let package = desk.path(format);
+        export_bundled(problem, format, &package);
+        assert_eq!(totals(&package), at_home, "{format}");
+        let run = json(format!("run {package:?} {:?} --json", file(wrong)));
+        assert_eq!(run["submissions"][0]["score"], at_home[&wrong], "{format}");
     }
 }
 
