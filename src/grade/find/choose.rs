@@ -71,10 +71,12 @@ pub fn contestant(name: String, own: &[&Found], names: &Names) -> Contestant {
             Err(reason) => left.push((found, reason)),
         }
     }
+    let is_spare = |found: &&Found| found.place.tie.is_none();
+    let spare: Vec<&Found> = left.iter().map(|left| left.0).filter(is_spare).collect();
     for (index, mut candidates) in candidates {
         let problem = &names.problems[index];
         candidates.sort_by(|a, b| a.standing.cmp(&b.standing));
-        if let Some((mut gathered, had_rivals)) = choose(&candidates, problem, &mut left) {
+        if let Some((mut gathered, had_rivals)) = choose(&candidates, &spare, problem, &mut left) {
             left.retain(|(found, _)| found.entry.refusal.is_some() || !gathered.holds(found));
             gathered.source.label = label(&gathered, problem, names);
             let (path, source) = (path_of(&gathered), gathered.source);
@@ -186,13 +188,14 @@ fn unknown(name: &str, names: &Names) -> String {
 /// The first of `candidates` that can be read. The others go to `left`, with their reasons.
 fn choose<'a>(
     mut candidates: &[Candidate<'a>],
+    spare: &[&Found],
     problem: &Problem,
     left: &mut Vec<(&'a Found<'a>, String)>,
 ) -> Option<(Gathered<'a>, bool)> {
     let (best, gathered) = loop {
         let (best, rest) = candidates.split_first()?;
         let all: Vec<&Found> = candidates.iter().map(|candidate| candidate.found).collect();
-        match gather(&all, problem) {
+        match gather(&all, spare, problem) {
             Ok(gathered) => break (best, gathered),
             Err(error) => left.push((best.found, walk::reason(&error, best.found.entry))),
         }
@@ -219,7 +222,8 @@ fn choose<'a>(
 }
 
 fn path_of(gathered: &Gathered) -> String {
-    (gathered.folder).map_or_else(
+    let is_problems = |_: &_| gathered.first.place.folder.is_some();
+    gathered.folder.filter(is_problems).map_or_else(
         || gathered.first.entry.path(),
         |folder| folder.parts.join("/") + "/",
     )

@@ -25,7 +25,7 @@ pub struct Gathered<'a> {
     pub folder: Option<Folder<'a>>,
 }
 
-/// The folder of one person's work on one problem.
+/// The folder of one person's work: on one problem, or else on all.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Folder<'a> {
     pub parts: &'a [String],
@@ -48,7 +48,11 @@ impl Gathered<'_> {
 
 impl<'a> Folder<'a> {
     fn of(found: &Found<'a>) -> Option<Self> {
-        let (parts, most) = (&found.entry.parts, found.place.folder?);
+        Self::above(found, found.place.folder?)
+    }
+
+    fn above(found: &Found<'a>, most: usize) -> Option<Self> {
+        let parts = &found.entry.parts;
         // What is in a zip lies elsewhere than what is around it.
         let to_zip = parts
             .iter()
@@ -63,8 +67,13 @@ impl<'a> Folder<'a> {
     }
 }
 
-/// Reads the hand-in that `candidates[0]` is, or is part of.
-pub fn gather<'a>(candidates: &[&'a Found<'a>], problem: &Problem) -> Result<Gathered<'a>> {
+/// Reads the hand-in that `candidates[0]` is, or is part of. `spare` are its owner's files that
+/// are for no problem.
+pub fn gather<'a>(
+    candidates: &[&'a Found<'a>],
+    spare: &[&Found],
+    problem: &Problem,
+) -> Result<Gathered<'a>> {
     let (first, folder) = (candidates[0], Folder::of(candidates[0]));
     if let Kind::OutputOnly = problem.task.kind {
         let source = problem.read_submission(folder.map_or(&first.entry.real, |f| f.real), None)?;
@@ -92,6 +101,7 @@ pub fn gather<'a>(candidates: &[&'a Found<'a>], problem: &Problem) -> Result<Gat
             )
         })
     });
+    let several = several.or_else(|| with_spare(first, spare, problem));
     let files = several.iter().flat_map(|several| &several.source.files);
     if files.map(|file| file.text.len() as u64).sum::<u64>() > MAX_TEXT.0 {
         let message =
@@ -152,6 +162,18 @@ fn compiled_together<'a>(
         first: inside[0],
         folder: Some(folder),
     })
+}
+
+/// A source with the files of its owner's folder that it includes, if all of them are `spare`:
+/// `import queue` does not mean the solution to a problem `queue`.
+fn with_spare<'a>(
+    first: &'a Found<'a>,
+    spare: &[&Found],
+    problem: &Problem,
+) -> Option<Gathered<'a>> {
+    let home = Folder::above(first, first.place.home.filter(|_| !spare.is_empty())?)?;
+    let is_spare = |file: &SourceFile| spare.iter().any(|it| it.entry.real.ends_with(&file.name));
+    with_includes(&[first], home, problem).filter(|it| it.source.files[1..].iter().all(is_spare))
 }
 
 /// The one of `starts` that includes the most files of the folder, if any includes one.

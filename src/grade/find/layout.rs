@@ -53,6 +53,8 @@ pub struct Place {
     pub tie: Option<Tie>,
     /// How many parts up lies the folder that holds this owner's work on this problem alone.
     pub folder: Option<usize>,
+    /// How many parts up lies the owner's folder.
+    pub home: Option<usize>,
     /// The file's name as its owner gave it.
     pub file: String,
 }
@@ -157,6 +159,7 @@ impl<'a> Names<'a> {
             owner,
             tie,
             folder,
+            home: Some(below.len()).filter(|&up| up > 0),
             file,
         }
     }
@@ -202,14 +205,13 @@ impl<'a> Names<'a> {
             .find_map(|(folder, up)| Some((self.revised(without_zip(folder), is_download)?, up)));
         let under = (owner.under.as_ref()).map(|target| ((target, 0), depth));
         let only = Target::Graded(0);
-        let mut around = by_folder.or(under);
-        let ((target, revision), rule) = match (by_file, around) {
+        let is_only = self.problems.len() == 1 && (is_download || own.is_empty());
+        let named = by_folder.or(under);
+        let around = named.or(is_only.then_some(((&only, 0), depth)));
+        let ((target, revision), rule) = match (by_file, named) {
             (Some(named), _) => (named, Rule::FileName),
             (None, Some((named, _))) => (named, Rule::FolderName),
-            _ if self.problems.len() == 1 && (is_download || own.is_empty()) => {
-                around = Some(((&only, 0), depth));
-                ((&only, 0), Rule::OnlyProblem)
-            }
+            _ if is_only => ((&only, 0), Rule::OnlyProblem),
             _ => return (None, None),
         };
         let folder = around.filter(|((named, _), up)| *named == target && *up > 0);

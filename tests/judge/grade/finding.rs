@@ -320,6 +320,40 @@ fn a_problem_s_folder_may_hold_a_program_of_several_files() {
 }
 
 #[test]
+fn a_source_may_include_its_owner_s_files_that_are_for_no_problem() {
+    let desk = contest();
+    let main = format!("#include \"add.h\"\n{}", SUM.replace("a + b", "add(a, b)"));
+    let python = "import queue\nqueue.Queue()\nprint(sum(map(int, input().split())))";
+    desk.edit("problems/ski-2/problem.toml", "slope", "queue")
+        .write("class/s1/ski2.c", &main)
+        .write("class/s1/addup.c", &main)
+        .write("class/s1/add.h", "#define add(a, b) a + b")
+        .write("class/s2/ski2.c", main.replace("add.h", "../s1/add.h"))
+        .write("class/s3/addup.py", python)
+        .write("class/s3/queue.py", "print(0)")
+        .write("class/s2/notes.txt", "")
+        .write("class/s3/notes.txt", "");
+    let found = desk.judge(&format!("{GRADE} --json")).json();
+    assert_eq!(totals(&desk), "s1=200 s3=100 s2=0");
+    assert_eq!(
+        column(&found["unmatched"], "path"),
+        "s2/notes.txt s3/notes.txt"
+    );
+    let sources = column(&found["contestants"][0]["submissions"], "source");
+    assert_eq!(sources, "s1/addup.c s1/ski2.c");
+
+    let home = "moodle/s1_7_assignsubmission_file";
+    desk.write(&format!("{home}/ski2.c"), &main)
+        .write(&format!("{home}/add.h"), "int add(int, int);")
+        .write(
+            &format!("{home}/add.c"),
+            "int add(int a, int b) { return a + b; }",
+        )
+        .judge("grade moodle --out out --problem ski-2");
+    assert_eq!(totals(&desk), "s1=100");
+}
+
+#[test]
 fn outputs_are_handed_in_as_a_folder_or_a_zip() {
     let desk = contest();
     desk.edit(
