@@ -1,6 +1,6 @@
 //! `judge init`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
@@ -40,11 +40,27 @@ impl Init {
         for (path, content) in files {
             crate::disk::write(&path, content)?;
         }
-        let folder = one_line(self.dir.to_string_lossy().as_bytes());
-        shared.print(json!({ "folder": self.dir.to_string_lossy(), "files": FILES.len() }), || {
-            let quoted = shlex::try_quote(&folder).unwrap_or_default();
-            format!("Made a problem set in {folder}. Next:\n  cd {quoted}\n  judge list\n  judge run PROBLEM solutions/PROBLEM/reference.rs\n")
-        })?;
+        let document = json!({ "folder": self.dir.to_string_lossy(), "files": FILES.len() });
+        shared.print(document, || next_steps(&self.dir))?;
         Ok(Exit::Passed)
     }
+}
+
+fn next_steps(dir: &Path) -> String {
+    let folder = one_line(dir.to_string_lossy().as_bytes());
+    let mut steps = Vec::new();
+    if dir != Path::new(".") {
+        steps.push(format!(
+            "cd {}",
+            shlex::try_quote(&folder).unwrap_or_default()
+        ));
+    }
+    steps.push("judge list".to_owned());
+    steps.extend(FILES.iter().find_map(|(name, _)| {
+        let problem = name
+            .strip_prefix("solutions/")?
+            .strip_suffix("/reference.rs")?;
+        Some(format!("judge run {problem} {name}"))
+    }));
+    format!("Made a problem set. Next:\n  {}\n", steps.join("\n  "))
 }

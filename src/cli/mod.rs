@@ -22,6 +22,7 @@ mod worker;
 use std::io::Write;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 use console::style;
 
@@ -35,7 +36,7 @@ use shared::{Exit, Shared};
     name = "judge",
     version,
     max_term_width = 100,
-    after_help = "Example:\n  judge run manhattan solutions/manhattan/reference.rs\n\n\
+    after_help = "Examples:\n  judge run tests/ a.cpp\n  judge init contest\n  judge grade hand-ins --out results\n\n\
         Exit codes: 0, everything passed; 1, a submission or a check did not pass; \
         2, the call or the package is wrong; 3, the judge or a jury program failed."
 )]
@@ -73,7 +74,8 @@ pub fn main() -> ExitCode {
         console::set_colors_enabled(false);
         console::set_colors_enabled_stderr(false);
     }
-    let exit = execute(Arguments::parse()).unwrap_or_else(|error| {
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| with_examples(error).exit());
+    let exit = execute(arguments).unwrap_or_else(|error| {
         let label = style("error:").for_stderr().red().bold();
         let _ = writeln!(
             std::io::stderr(),
@@ -86,6 +88,23 @@ pub fn main() -> ExitCode {
         }
     });
     ExitCode::from(exit as u8)
+}
+
+/// Puts the command's examples under the usage line of an error.
+fn with_examples(mut error: clap::Error) -> clap::Error {
+    let judge = Arguments::command();
+    let named = std::env::args_os().find_map(|word| judge.find_subcommand(word));
+    let help = named
+        .unwrap_or(&judge)
+        .get_after_help()
+        .map(|help| help.to_string());
+    let examples = help.iter().flat_map(|help| help.split("\n\n"));
+    let examples = examples.filter(|part| part.starts_with("Example"));
+    if let Some(ContextValue::StyledStr(mut usage)) = error.remove(ContextKind::Usage) {
+        examples.for_each(|part| usage.push_str(&format!("\n\n{part}")));
+        error.insert(ContextKind::Usage, ContextValue::StyledStr(usage));
+    }
+    error
 }
 
 fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {

@@ -49,7 +49,7 @@ pub fn find(name: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
         Some(set) => Error::usage(format!("`{id}` is no problem of {}, and no folder", set.file().display()))
             .help(suggest(&id, set.ids())),
         None => Error::usage(format!("there is no folder `{id}`, and no judge.toml here or above to look it up in"))
-            .help("give the path of a package or of a folder of .in and .ans files, or run this in a problem set"),
+            .help("give the path of a package or of a folder of .in and .ans files, or run this in a problem set; `judge init DIR` makes one"),
     })
 }
 

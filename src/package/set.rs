@@ -120,7 +120,7 @@ impl ProblemSet {
     pub fn required(set: Option<&Self>) -> Result<&Self> {
         set.ok_or_else(|| {
             Error::usage("there is no judge.toml in this folder or above it")
-                .help("go to the folder of a problem set")
+                .help("go to the folder of a problem set, or make one with `judge init DIR`")
         })
     }
 

@@ -5,8 +5,13 @@ use crate::support::{Desk, Said, repository};
 #[test]
 fn init_writes_the_bundled_set_and_overwrites_nothing() {
     let desk = Desk::new();
-    desk.judge("init 'my contest'")
-        .expect(0, &["cd 'my contest'"]);
+    desk.judge("init 'my contest'").expect(
+        0,
+        &[
+            "cd 'my contest'",
+            "judge run city-planning solutions/city-planning/reference.rs",
+        ],
+    );
     let list = Said::by(desk.command("list").current_dir(desk.path("my contest")));
     list.expect(
         0,
@@ -55,6 +60,15 @@ fn every_command_has_an_example_a_manual_page_and_completions() {
             .expect(0, &commands)
             .expect(0, &["time-limit"]);
     }
+}
+
+#[test]
+fn a_wrong_call_is_shown_a_right_one() {
+    let desk = Desk::new();
+    desk.judge("a.cpp").expect(2, &["judge run tests/ a.cpp"]);
+    desk.judge("-j 2 run a.cpp")
+        .expect(2, &["<SOURCE>", "judge run manhattan a.cpp"]);
+    desk.judge("list").expect(2, &["judge init DIR"]);
 }
 
 #[test]
