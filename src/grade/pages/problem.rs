@@ -17,7 +17,8 @@ const BINS: usize = 10;
 /// The most tests on the map.
 const MAX_COLUMNS: usize = 1000;
 
-/// The browser lays out only the blocks of rows that are in view.
+/// The rows of a map come in blocks. All but the first lie in a `noscript`, which costs a browser
+/// with scripts next to nothing until `script.js` unwraps it.
 const BLOCK: usize = 40;
 
 /// The letter of each verdict on the map.
@@ -130,21 +131,28 @@ fn map(problem: &Problem, index: usize, entries: &[Entry]) -> Markup {
     html! {
         div.scroll.map tabindex="0" style={ "--cell:" (cell) "px;--tests:" (tests.len()) } {
             div.names { span {} @for test in tests { span { (one_line(&test.name)) } } }
-            @for block in entries.chunks(BLOCK) {
+            @for (at, block) in entries.chunks(BLOCK).enumerate() {
+                @let rows = rows(block, index, tests.len());
                 div.block style={ "--rows:" (block.len()) } {
-                    @for (row, outcome) in block {
-                        a href=(link(row, index)) {
-                            span {
-                                bdi { (known_as(row)) }
-                                b { @if let Some(score) = &outcome.score { (score) } @else { "?" } }
-                            }
-                            (cells(outcome, tests.len()))
-                        }
-                    }
+                    @if at == 0 { (rows) } @else { noscript { (rows) } }
                 }
             }
         }
         @if tests.len() < problem.tests.len() { p.dim { "The map shows the first " (tests.len()) " tests." } }
+    }
+}
+
+fn rows(entries: &[Entry], problem: usize, columns: usize) -> Markup {
+    html! {
+        @for (row, outcome) in entries {
+            a href=(link(row, problem)) {
+                span {
+                    bdi { (known_as(row)) }
+                    b { @if let Some(score) = &outcome.score { (score) } @else { "?" } }
+                }
+                (cells(outcome, columns))
+            }
+        }
     }
 }
 

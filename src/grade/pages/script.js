@@ -1,4 +1,4 @@
-// Sorts and searches the scoreboard, and names the cell of a map that the pointer is on.
+// Sorts and searches the scoreboard, fills the maps as they are scrolled, and names their cells.
 "use strict";
 
 const board = document.querySelector(".board");
@@ -48,8 +48,22 @@ function nameCell({ target, currentTarget: map, offsetX }) {
   target.title = `${name}: ${target.className}`;
 }
 
+function unwrap(block) {
+  const wrapper = block.querySelector("noscript");
+  if (wrapper) block.innerHTML = wrapper.textContent;
+}
+
+function bringToLife(map) {
+  const unwrapNear = (seen) => seen.forEach((it) => it.isIntersecting && unwrap(it.target));
+  const observer = new IntersectionObserver(unwrapNear, { root: map, rootMargin: "100% 0px" });
+  const blocks = map.querySelectorAll(".block");
+  blocks.forEach((block) => observer.observe(block));
+  addEventListener("beforeprint", () => blocks.forEach(unwrap));
+  map.addEventListener("mousemove", nameCell);
+}
+
 headings.forEach((heading, column) => heading.addEventListener("click", () => sortBy(column)));
 const box = document.getElementById("search");
 box.hidden = false;
 box.addEventListener("input", () => search(box.value));
-document.querySelectorAll(".map").forEach((map) => map.addEventListener("mousemove", nameCell));
+document.querySelectorAll(".map").forEach(bringToLife);

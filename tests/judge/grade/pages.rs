@@ -1,7 +1,9 @@
 //! The pages, in real Chromium.
 
+use serde_json::json;
+
 use super::{GRADE, HALF, with_hand_ins};
-use crate::support::{Browser, Desk, SUM, program};
+use crate::support::{Browser, Desk, SUM, program, wait_until};
 
 /// Markup that would leave a mark if it were not kept as text. It has no `/`, to fit in a name.
 const ATTACK: &str = "\"'><img src=x onerror=window.owned=1>";
@@ -98,6 +100,8 @@ fn the_report_works_from_disk() {
     assert_eq!(browser.texts(".sides h2"), ["copy-1", "copy-2"]);
     assert!(browser.texts(".sides .card:last-child .shared").len() > 10);
 
+    fills_a_long_map(&mut browser);
+
     let page = desk.path("run.html");
     desk.write("half.c", HALF)
         .judge("run ski-2 half.c --html run.html")
@@ -133,6 +137,26 @@ fn sorts_and_searches(browser: &mut Browser) {
         (browser.texts(NAMES), browser.texts("#shown")),
         (vec!["Élève".to_owned()], vec!["1 of 6".to_owned()])
     );
+}
+
+fn fills_a_long_map(browser: &mut Browser) {
+    let desk = with_hand_ins(&[]);
+    for n in 1..130 {
+        desk.write(&format!("class/s{n}/ski2.c"), SUM);
+    }
+    desk.write(&format!("class/{ATTACK}/ski2.c"), HALF)
+        .judge(GRADE);
+    let last = "document.querySelector('.block:last-child a:last-child')?.textContent";
+    for has_scripts in [false, true] {
+        let scripts = json!({ "value": !has_scripts });
+        browser.call("Emulation.setScriptExecutionDisabled", scripts);
+        browser.open_file(&desk.path("out/index.html"));
+        assert_eq!(browser.eval(last).is_null(), has_scripts);
+        browser.eval("document.querySelector('.block:last-child').scrollIntoView()");
+        wait_until("the end of the map is drawn", || {
+            browser.eval(last) == format!("{ATTACK}40WW")
+        });
+    }
 }
 
 fn shows_a_submission(browser: &mut Browser) {
