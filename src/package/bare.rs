@@ -1,8 +1,11 @@
 //! Loads a bare folder of `NAME.in` with `NAME.ans` or `NAME.out`.
 
+use walkdir::WalkDir;
+
 use super::Problem;
 use super::files::{self, Pair};
 use super::foreign::{Package, test, usual_limits};
+use super::locate::MANIFESTS;
 use crate::check::Comparison;
 use crate::error::{Error, Result};
 use crate::score::{Group, Scheme, Score, Scoring};
@@ -56,12 +59,24 @@ pub fn pairs(package: &Package) -> Result<Vec<Pair>> {
     {
         return Err(pair.lacks_answer());
     }
-    if pairs.is_empty() {
-        let folder = files::shown(&package.folder);
-        let message = format!("{} holds no tests and no problem.toml", folder.display());
-        return Err(Error::usage(message).help(
-            "give a folder with files NAME.in, each with NAME.ans or NAME.out, or one problem's package; docs/formats.md lists the formats",
-        ));
+    match pairs.is_empty() {
+        true => Err(holds_nothing(package)),
+        false => Ok(pairs),
     }
-    Ok(pairs)
+}
+
+/// A contest's folder or zip has its packages further down.
+fn holds_nothing(package: &Package) -> Error {
+    let folder = files::shown(&package.folder);
+    let below = WalkDir::new(&folder).max_depth(3).sort_by_file_name();
+    let mut below = below.into_iter().take(10_000).flatten();
+    let inner = below.find(|it| MANIFESTS.iter().any(|name| it.file_name() == *name));
+    let help = match inner.as_ref().and_then(|it| it.path().parent()) {
+        Some(inner) => format!("name one problem in it, such as {}", inner.display()),
+        None => "give a folder with files NAME.in, each with NAME.ans or NAME.out, or one \
+                 problem's package; docs/formats.md lists the formats"
+            .to_owned(),
+    };
+    let message = format!("{} holds no tests and no problem.toml", folder.display());
+    Error::usage(message).help(help)
 }

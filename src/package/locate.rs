@@ -20,7 +20,7 @@ const BOUNDS: Bounds = Bounds {
 const MAX_WRAPPERS: usize = 4;
 
 /// Files that may be named in the place of their folder.
-const MANIFESTS: [&str; 6] = [
+pub const MANIFESTS: [&str; 6] = [
     native::MANIFEST,
     "problem.yaml",
     "problem.xml",

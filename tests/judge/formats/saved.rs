@@ -103,3 +103,12 @@ fn what_cannot_be_read_is_named() {
         .write("p/1.in", b"\xff\xfe1\0 \x001\x000\0");
     desk.judge("run p sum.c").expect(2, &["1.in is in UTF-16"]);
 }
+
+#[test]
+fn a_contests_zip_tells_how_to_name_one_of_its_problems() {
+    let desk = desk();
+    let files = [("contest.xml", ""), ("problems/sum/problem.xml", "")];
+    write_zip(&desk, "contest.zip", &files);
+    desk.judge("run contest.zip sum.c")
+        .expect(2, &["such as contest.zip/problems/sum\n"]);
+}
