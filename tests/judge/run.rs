@@ -113,7 +113,7 @@ fn text_is_plain_in_a_pipe_and_coloured_on_a_terminal() {
     piped.expect(
         1,
         &[
-            "-11\n  +12",
+            "expected | 11\n       got | 12\n  (from line 1)\n",
             "needs group small",
             "WA 60/100",
             "of 1 s",

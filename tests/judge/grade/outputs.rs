@@ -114,16 +114,6 @@ fn a_submission_is_reported_as_judge_run_reports_it() {
 }
 
 #[test]
-fn a_diff_on_the_terminal_has_no_signs() {
-    let desk = Desk::new();
-    desk.write("p/1.in", "1 10\n")
-        .write("p/1.ans", "111\n")
-        .write("sum.c", SUM);
-    desk.judge("run p sum.c")
-        .expect(1, &["  expected | 111\n       got | 11\n  (from line 1)\n"]);
-}
-
-#[test]
 fn a_roster_adds_real_names_and_absentees_however_it_was_saved() {
     let desk = with_hand_ins(&["s1/ski2.c", "s9/ski2.c"]);
     let text = "Classe préparatoire;;\r\n;;\r\nNom;Login;Groupe\r\nÉlève, première;S1;A\r\n\r\nÉlève née là;s2;A\r\n";
