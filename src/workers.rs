@@ -5,18 +5,12 @@
 
 use std::num::NonZero;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::error::{Doing, Result};
 use crate::sync::lock;
 
 pub struct Workers(rayon::ThreadPool);
-
-impl std::ops::Deref for Workers {
-    type Target = rayon::ThreadPool;
-    fn deref(&self) -> &rayon::ThreadPool {
-        &self.0
-    }
-}
 
 impl Workers {
     /// With no `count`, one for each usable core.
@@ -56,6 +50,27 @@ impl Workers {
         });
         let results = std::mem::take(&mut lock(&shared).1);
         results.into_iter().flatten().collect()
+    }
+
+    /// Works through `items` until one gives a hit. It returns the first hit in their order, and how
+    /// many items there were up to it, so neither depends on the number of workers.
+    pub fn first_hit<T, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = T, IntoIter: Send>,
+        work: impl Fn(T) -> Option<R> + Sync,
+    ) -> (usize, Option<R>) {
+        let is_hit = AtomicBool::new(false);
+        let wanted = items.into_iter().take_while(|_| !is_hit.load(Relaxed));
+        let mut results = self.map(wanted, |item| {
+            let hit = work(item)?;
+            is_hit.store(true, Relaxed);
+            // Boxed, so that the many misses of a long search take little room.
+            Some(Box::new(hit))
+        });
+        match results.iter().position(Option::is_some) {
+            Some(first) => (first + 1, results.swap_remove(first).map(|hit| *hit)),
+            None => (results.len(), None),
+        }
     }
 
     /// Does two things, side by side if a worker is free.

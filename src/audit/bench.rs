@@ -4,8 +4,6 @@ use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use crate::check::{Case, Check, Opinion};
 use crate::error::Result;
 use crate::judging::{Judge, Prepared};
@@ -60,14 +58,8 @@ impl<'a> Bench<'a> {
             stage.advance(1);
             (!self.has_hung()).then(|| work(item))
         };
-        let all = || {
-            items
-                .into_par_iter()
-                .with_max_len(1)
-                .filter_map(step)
-                .collect()
-        };
-        self.judge.workers.install(all)
+        let results = self.judge.workers.map(items, step);
+        results.into_iter().flatten().collect()
     }
 
     pub fn name(&self, test: usize) -> &str {

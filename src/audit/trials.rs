@@ -2,8 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use rayon::prelude::*;
-
 use super::bench::{Bench, credit, result};
 use super::blind;
 use super::kind::Kind;
@@ -177,12 +175,8 @@ pub fn constant(bench: &Bench, specimens: &[Specimen]) -> Result<Option<Finding>
         }
         Ok(Some(specimen.test))
     };
-    let first = || {
-        distinct
-            .par_iter()
-            .find_map_first(|it| fits_all(it).transpose())
-    };
-    let found: Option<Result<usize>> = bench.judge.workers.install(first);
+    let (_, found): (_, Option<Result<usize>>) =
+        (bench.judge.workers).first_hit(&distinct, |it| fits_all(it).transpose());
     let Some(test) = found.transpose()? else {
         return Ok(None);
     };

@@ -192,9 +192,7 @@ impl Grade {
         let ours = ours.map(PathBuf::as_path).chain([judge.cache.folder()]);
         let skipped: Vec<PathBuf> = ours.filter_map(real).collect();
         let names = Names::new(problems, &contest.others)?;
-        let mut class = judge
-            .workers
-            .install(|| Class::find(hand_ins, &names, &skipped))?;
+        let mut class = Class::find(hand_ins, &names, &skipped, &judge.workers)?;
         if !self.dry_run && class.contestants.iter().all(|c| c.work.is_empty()) {
             let message = format!("nothing in {} can be judged", hand_ins.display());
             return Err(Error::usage(message).help(format!(

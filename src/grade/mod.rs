@@ -108,14 +108,14 @@ impl<'a> Grading<'a> {
         let is_first = history.is_none();
         let mut history = history.unwrap_or_default();
         let graded = Graded {
-            pairs: judge.workers.install(|| similar::pairs(&board)),
+            pairs: similar::pairs(&board, &judge.workers),
             moves: Some(history.update(&board)).filter(|_| !is_first),
             counts: store.counts(),
             board,
         };
         let (tables, pages) = judge.workers.join(
             || self.write_tables(&graded, &spool),
-            || pages::write(self, &graded, &spool, &history.pages),
+            || pages::write(&judge.workers, self, &graded, &spool, &history.pages),
         );
         history.pages = tables.and(pages)?;
         history.write(&kept)?;

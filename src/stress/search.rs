@@ -1,9 +1,7 @@
 //! Runs the source on inputs in a fixed order, and gives the first that fails it.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
-
-use rayon::prelude::*;
 
 use super::{Failure, Plan, Rig, Setting, Stressed};
 use crate::error::{Error, Result};
@@ -148,27 +146,13 @@ fn first(
     found.map(|failure| Ok((tried - 1, failure?))).transpose()
 }
 
-/// Works through `items` on all workers. It gives the first hit in their order, and how many
-/// there were up to it, so neither depends on the number of workers.
+/// See `Workers::first_hit`. No item is begun once it is late.
 pub fn first_hit<T: Send, R: Send>(
     rig: &Rig,
     items: impl Iterator<Item = T> + Send,
     is_late: impl Fn() -> bool + Sync,
     work: impl Fn(T) -> Option<R> + Sync,
 ) -> (usize, Option<R>) {
-    let (is_hit, begun) = (AtomicBool::new(false), AtomicUsize::new(0));
-    // Items are taken in order, and each that is taken is finished.
-    let wanted = items
-        .enumerate()
-        .take_while(|_| !is_hit.load(Relaxed) && !is_late());
-    let hits = wanted.par_bridge().filter_map(|(index, item)| {
-        begun.fetch_add(1, Relaxed);
-        let hit = work(item)?;
-        is_hit.store(true, Relaxed);
-        Some((index, hit))
-    });
-    match rig.judge.workers.install(|| hits.min_by_key(|hit| hit.0)) {
-        Some((index, hit)) => (index + 1, Some(hit)),
-        None => (begun.into_inner(), None),
-    }
+    let in_time = items.take_while(|_| !is_late());
+    rig.judge.workers.first_hit(in_time, work)
 }

@@ -10,13 +10,13 @@ mod walk;
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 pub use layout::Names;
 
 use crate::build::Source;
 use crate::error::Result;
+use crate::workers::Workers;
 use download::{Download, Number};
 use layout::{Owner, Place, Target};
 use people::Namesakes;
@@ -76,7 +76,7 @@ impl Contestant {
 
 impl Class {
     /// Reads the folder or zip `top`, but for the canonical paths `skipped`.
-    pub fn find(top: &Path, names: &Names, skipped: &[PathBuf]) -> Result<Self> {
+    pub fn find(top: &Path, names: &Names, skipped: &[PathBuf], workers: &Workers) -> Result<Self> {
         let listing = walk::list(top, names, skipped)?;
         let mut found = placed(&listing.entries, names);
         if has_buried_downloads(&found) {
@@ -103,9 +103,9 @@ impl Class {
                 None => strays.extend(choose::stray(found, names)),
             }
         }
-        let gathered: Vec<_> = (by_name.into_par_iter())
-            .map(|(name, own)| (choose::contestant(name, &own, names), own))
-            .collect();
+        let gathered: Vec<_> = workers.map(by_name, |(name, own)| {
+            (choose::contestant(name, &own, names), own)
+        });
         let mut contestants = Vec::new();
         for (contestant, own) in gathered {
             // A loose `notes.pdf` is not a person.

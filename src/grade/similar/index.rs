@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::{MAX_PAIRS, MIN_LIKENESS, prints};
 use crate::build::SourceFile;
+use crate::workers::Workers;
 
 /// Fewer shared fingerprints than this, about three lines' worth, are chance.
 const MIN_SHARED: u32 = 10;
@@ -34,8 +33,8 @@ fn weight(holders: usize, all: usize) -> f64 {
 }
 
 impl Index {
-    pub fn new(files: &[Cow<SourceFile>]) -> Self {
-        let prints: Vec<_> = files.par_iter().map(|f| prints::fingerprints(f)).collect();
+    pub fn new(files: &[Cow<SourceFile>], workers: &Workers) -> Self {
+        let prints = workers.map(files, |file| prints::fingerprints(file));
         let mut held = Vec::new();
         for (source, own) in prints.into_iter().enumerate() {
             held.extend(own.into_iter().map(|print| (print, source)));
@@ -63,9 +62,8 @@ impl Index {
     }
 
     /// The likest pairs of sources first, each with the cosine of their weighted fingerprints.
-    pub fn pairs(&self) -> Vec<([usize; 2], f64)> {
-        let sources = (0..self.sources.len()).into_par_iter();
-        let mut pairs: Vec<_> = sources.flat_map_iter(|it| self.with_later(it)).collect();
+    pub fn pairs(&self, workers: &Workers) -> Vec<([usize; 2], f64)> {
+        let mut pairs = (workers.map(0..self.sources.len(), |it| self.with_later(it))).concat();
         pairs.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         pairs.truncate(MAX_PAIRS);
         pairs

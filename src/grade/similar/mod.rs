@@ -7,10 +7,9 @@ mod prints;
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::board::Board;
 use crate::build::{Source, SourceFile};
+use crate::workers::Workers;
 use index::Index;
 use passages::{Passage, passages};
 
@@ -31,7 +30,7 @@ pub struct Pair {
 }
 
 /// The likest pairs of all problems, the likest first.
-pub fn pairs(board: &Board) -> Vec<Pair> {
+pub fn pairs(board: &Board, workers: &Workers) -> Vec<Pair> {
     let mut pairs = Vec::new();
     for problem in 0..board.problems.len() {
         let works = board.rows.iter().enumerate().filter_map(|(place, row)| {
@@ -39,17 +38,14 @@ pub fn pairs(board: &Board) -> Vec<Pair> {
             (!source.language.is_outputs()).then(|| (place, compared(source)))
         });
         let (rows, files): (Vec<_>, Vec<_>) = works.unzip();
-        let index = Index::new(&files);
-        pairs.par_extend(
-            index
-                .pairs()
-                .into_par_iter()
-                .map(|(sources, likeness)| Pair {
-                    problem,
-                    rows: sources.map(|source| rows[source]),
-                    likeness,
-                    passages: passages(&index, sources.map(|source| &*files[source])),
-                }),
+        let index = Index::new(&files, workers);
+        pairs.extend(
+            workers.map(index.pairs(workers), |(sources, likeness)| Pair {
+                problem,
+                rows: sources.map(|source| rows[source]),
+                likeness,
+                passages: passages(&index, sources.map(|source| &*files[source])),
+            }),
         );
     }
     pairs.sort_by(|a, b| b.likeness.total_cmp(&a.likeness));
