@@ -2,7 +2,7 @@
 //! error.
 
 use super::answers::{self, MESSAGE_LINES, share};
-use super::{Check, Scale, Terms};
+use super::{Check, Opinion, Scale, Terms};
 use crate::error::Result;
 use crate::sandbox::Outcome;
 use crate::score::Score;
@@ -27,7 +27,7 @@ pub(super) fn interpret(code: i32, stderr: &[u8], scale: Scale, terms: &Terms) -
     let by_prefix = [&text, &last]
         .into_iter()
         .find_map(|words| by_prefix(code, words.trim_start(), scale, terms));
-    by_prefix.unwrap_or_else(|| match code {
+    let check = by_prefix.unwrap_or_else(|| match code {
         0 => Check::credit(Score::one(), text),
         1 | 2 | 4 | 8 => Check::wrong(text),
         7 => Check::failed(format!(
@@ -36,7 +36,22 @@ pub(super) fn interpret(code: i32, stderr: &[u8], scale: Scale, terms: &Terms) -
         _ => Check::failed(
             format!("failed with exit code {code}: {text}").trim_end_matches([':', ' ']),
         ),
-    })
+    });
+    match scale {
+        Scale::Hydro if code != 0 => hydros_score(&check, terms).unwrap_or(check),
+        _ => check,
+    }
+}
+
+/// On Hydro a reason that begins with `score(N)`, perhaps after `status(N)`, earns N points.
+fn hydros_score(check: &Check, terms: &Terms) -> Option<Check> {
+    let words = check.message.trim_start();
+    let after_status = words
+        .strip_prefix("status(")
+        .and_then(|it| it.split_once(')'));
+    let words = after_status.map_or(words, |(_, rest)| rest.trim_start());
+    let (points, reason) = words.strip_prefix("score(")?.split_once(')')?;
+    (check.opinion != Opinion::Failed).then_some(share(points, terms.worth.as_ref()?, reason))
 }
 
 fn by_prefix(code: i32, words: &str, scale: Scale, terms: &Terms) -> Option<Check> {

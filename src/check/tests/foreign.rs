@@ -188,6 +188,11 @@ fn each_judge_has_its_scale() {
         (Scale::Hydro, "points 0.5", Some("3/7")),
         (Scale::Hydro, "points 50", Some("3/7")),
         (Scale::Hydro, "points 1", Some("1")),
+        (
+            Scale::Hydro,
+            "points 0 status(2) score(5) near",
+            Some("5/7"),
+        ),
         (Scale::Hydro, "partially correct (30)", Some("2/7")),
         (Scale::Lemon, "points 0.5", Some("3/7")),
         (Scale::Lemon, "points 2", Some("1")),
