@@ -143,6 +143,10 @@ fn pass_fail_runs_in_lexicographic_order_with_the_default_validators_flags() {
         "validator_flags: float_absolute_tolerance 1\n",
     );
     assert_eq!(scores(&desk, "p bad3.c"), "100");
+    let memory = || desk.run("p sum.c")["tests"][0]["memory_limit_kib"].clone();
+    assert_eq!(memory(), 2048 << 10);
+    desk.write("p/domjudge-problem.ini", "");
+    assert_eq!(memory(), 1024 << 10);
 }
 
 #[test]

@@ -59,6 +59,12 @@ impl About {
         let is = |mode: &str| modes.iter().any(|word| word == mode);
         let is_scoring = is("scoring");
         let time = stated_time(package, &limits, &ini)?;
+        // A legacy package with no time limit was made for problemtools, and not for DOMjudge.
+        let memory = Bytes::mib(if is_legacy && time.is_none() {
+            1024
+        } else {
+            2048
+        });
         let multiplier = limits.get("time_multipliers").get("ac_to_time_limit");
         let multiplier = multiplier.or(limits.get("time_multiplier")).factor()?;
         let step = limits.get("time_resolution").time("s")?;
@@ -92,10 +98,7 @@ impl About {
             constants: constants(&top.get("constants"))?,
             limits: Limits {
                 time: time.unwrap_or(TimeRule::OTHERWISE),
-                memory: limits
-                    .get("memory")
-                    .size("MiB")?
-                    .unwrap_or(Bytes::mib(2048)),
+                memory: limits.get("memory").size("MiB")?.unwrap_or(memory),
                 output: limits.get("output").size("MiB")?.unwrap_or(Bytes::mib(8)),
             },
             settings: settings(package, &limits)?,
