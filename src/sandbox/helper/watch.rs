@@ -216,8 +216,13 @@ impl<'a> Watch<'a> {
         let in_folder = (contents.bytes + nameless)
             .saturating_sub(given.bytes.saturating_sub(given.output_bytes) + contents.output_bytes);
         let parked = self.guard.parked().saturating_add(in_folder);
+        // Nobody reads a compiler's figure, so it need be exact only past the limit.
+        let known_peak = match request.role {
+            Role::Program => self.sampled_peak,
+            Role::Compiler => request.limits.memory.0,
+        };
         let resident = census.memory(
-            self.sampled_peak.saturating_sub(parked),
+            known_peak.saturating_sub(parked),
             self.guard.mapped_input(),
         );
         self.sampled_peak = self.sampled_peak.max(parked.saturating_add(resident));
