@@ -1,7 +1,7 @@
 //! The threads that all parallel work shares, so that `--jobs` bounds it as a whole.
 //!
 //! Work reaches rayon as trait objects. Its generic entry points would be compiled anew for each
-//! caller, which made up a tenth of the release build.
+//! caller, which would make up a tenth of this crate's code.
 
 use std::num::NonZero;
 use std::sync::Mutex;

@@ -89,6 +89,7 @@ impl Builder {
         let commands = (
             &language.compile,
             &language.retry,
+            &language.shortcut,
             &language.keep,
             &language.run,
             &language.env,
@@ -236,7 +237,12 @@ impl Builder {
     fn toolchain(&self, language: &Language) -> Result<Arc<Toolchain>> {
         let key = Digest::key(
             "tools",
-            &(&language.compile, &language.run, &language.reads),
+            &(
+                &language.compile,
+                &language.shortcut,
+                &language.run,
+                &language.reads,
+            ),
         );
         self.toolchains
             .get(key, || Toolchain::find(language, &self.cache).map(Arc::new))

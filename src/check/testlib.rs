@@ -51,7 +51,13 @@ fn hydros_score(check: &Check, terms: &Terms) -> Option<Check> {
         .and_then(|it| it.split_once(')'));
     let words = after_status.map_or(words, |(_, rest)| rest.trim_start());
     let (points, reason) = words.strip_prefix("score(")?.split_once(')')?;
-    (check.opinion != Opinion::Failed).then_some(share(points, terms.worth.as_ref()?, reason))
+    let scored = share(
+        points,
+        terms.worth.as_ref().filter(|it| !it.is_zero())?,
+        reason,
+    );
+    // A reason may quote the contestant, whose words must not bring about a judge error.
+    (check.opinion != Opinion::Failed && scored.opinion != Opinion::Failed).then_some(scored)
 }
 
 fn by_prefix(code: i32, words: &str, scale: Scale, terms: &Terms) -> Option<Check> {

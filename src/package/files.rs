@@ -51,6 +51,11 @@ pub fn require_inside(path: &Path, base: &Path) -> Result<()> {
 /// that 2 comes before 10. An answer without an input is added to `warnings`.
 pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Pair>> {
     const KINDS: [&str; 3] = ["in", "ans", "out"];
+    let kind_of = |extension: &str| {
+        KINDS
+            .iter()
+            .position(|it| it.eq_ignore_ascii_case(extension))
+    };
     let folder = shown(folder);
     // Most entries are plain files, which need no look of their own if their folder is inside.
     let is_inside = folder
@@ -66,10 +71,16 @@ pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<V
         else {
             continue;
         };
-        let Some(kind) = KINDS
-            .iter()
-            .position(|kind| kind.eq_ignore_ascii_case(extension))
-        else {
+        let Some(kind) = kind_of(extension) else {
+            // Notepad adds `.txt` to any other extension, and Windows then hides it.
+            let meant = name.rsplit_once('.').and_then(|(_, inner)| kind_of(inner));
+            if meant.is_some()
+                && extension.eq_ignore_ascii_case("txt")
+                && !folder.join(name).exists()
+            {
+                let message = format!("{} has `.txt` after its extension", entry.path().display());
+                return Err(Error::usage(message).help(format!("rename it to {name}")));
+            }
             continue;
         };
         if !(is_inside && entry.file_type().is_file()) {

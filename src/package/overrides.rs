@@ -95,6 +95,9 @@ impl Overrides {
                 (.., CheckerKind::Program(source, _)) => {
                     CheckerKind::Program(source.clone(), protocol)
                 }
+                (.., CheckerKind::Programs(sources, _)) => {
+                    CheckerKind::Programs(sources.clone(), protocol)
+                }
                 _ => {
                     return Err(
                         Error::usage("--checker-protocol has no program to apply to")

@@ -26,6 +26,7 @@ fn a_wrong_call() {
         .write("empty/notes.txt", "")
         .sum_tests("odd", 1)
         .write("odd/2.in", "");
+    desk.sum_tests("notepad", 1).write("notepad/2.in.txt", "");
     desk.sum_tests("wide", 1)
         .write("wide/1.in", b"\xff\xfe1\0 \x002\0");
     std::os::unix::fs::symlink(
@@ -35,6 +36,7 @@ fn a_wrong_call() {
     .unwrap();
     for (arguments, words) in [
         ("run sun a.c", &["`sun`", "did you mean `sum`?"][..]),
+        ("run notepad a.c", &["2.in.txt", "rename it to 2.in"]),
         ("run sum b.c", &["b.c", "No such file"]),
         ("run sum a.docx", &["a.docx", "unknown language", ".cpp"]),
         ("run sum a.c --lang pyton", &["did you mean `python`?"]),

@@ -157,6 +157,7 @@ fn a_shortcut_is_taken_only_where_it_is_there_and_works() {
     for (name, tool, refusal, verdict) in [
         ("taken", "sh", "", "RE"),
         ("missing", "no-such-tool", "", "AC"),
+        ("off", "", "", "AC"),
         ("to blame", "sh", "#error too quick", "AC"),
         ("not to blame", "sh", "#error wrong", "CE"),
     ] {
@@ -165,7 +166,7 @@ fn a_shortcut_is_taken_only_where_it_is_there_and_works() {
             "judge.toml",
             format!("[languages.c]\nshortcut = {shortcut}"),
         );
-        desk.write("a.c", format!("// {name}\n{}", source(refusal)));
+        desk.write("a.c", source(refusal));
         assert_eq!(desk.run("p a.c")["verdict"], verdict, "{name}");
     }
 }

@@ -193,6 +193,7 @@ fn each_judge_has_its_scale() {
             "points 0 status(2) score(5) near",
             Some("5/7"),
         ),
+        (Scale::Hydro, "points 0 score(999)", Some("0")),
         (Scale::Hydro, "partially correct (30)", Some("2/7")),
         (Scale::Lemon, "points 0.5", Some("3/7")),
         (Scale::Lemon, "points 2", Some("1")),
@@ -207,4 +208,14 @@ fn each_judge_has_its_scale() {
             "{scale:?} {said}"
         );
     }
+}
+
+#[test]
+fn hydros_score_accepts_no_test_that_is_worth_nothing() {
+    let terms = Terms {
+        worth: Some(Score::zero()),
+        ..Terms::default()
+    };
+    let check = testlib::interpret(1, b"wrong answer score(0) bad", Scale::Hydro, &terms);
+    assert_eq!(check.opinion, Opinion::Credit(Score::zero()));
 }

@@ -21,8 +21,10 @@ pub struct Gathered<'a> {
     pub source: Source,
     /// The file that stands for it.
     pub first: &'a Found<'a>,
-    /// The folder that its other files lie in, if it has others.
+    /// The folder of the problem, if it has other files and they lie in one.
     pub folder: Option<Folder<'a>>,
+    /// The folder that its files are named from, if it has others.
+    top: Option<&'a Path>,
 }
 
 /// The folder of one person's work: on one problem, or else on all.
@@ -40,9 +42,11 @@ impl Gathered<'_> {
         let mut names = names.chain(source.data.iter().map(|(name, _)| name));
         *real == self.first.entry.real
             || self
-                .folder
-                .is_some_and(|folder| real.starts_with(folder.real))
-                && (source.language.is_outputs() || names.any(|name| real.ends_with(name)))
+                .top
+                .is_some_and(|top| match source.language.is_outputs() {
+                    true => real.starts_with(top),
+                    false => names.any(|name| top.join(name) == *real),
+                })
     }
 }
 
@@ -81,6 +85,7 @@ pub fn gather<'a>(
             source,
             first,
             folder,
+            top: folder.map(|folder| folder.real),
         });
     }
     let source = problem.read_submission(&first.entry.real, None)?;
@@ -112,6 +117,7 @@ pub fn gather<'a>(
         source,
         first,
         folder: None,
+        top: None,
     }))
 }
 
@@ -161,10 +167,11 @@ fn compiled_together<'a>(
         source,
         first: inside[0],
         folder: Some(folder),
+        top: Some(folder.real),
     })
 }
 
-/// A source with the files of its owner's folder that it includes, if all of them are `spare`:
+/// A source with the files of its owner's folder that it includes, as far as they are `spare`:
 /// `import queue` does not mean the solution to a problem `queue`.
 fn with_spare<'a>(
     first: &'a Found<'a>,
@@ -172,8 +179,15 @@ fn with_spare<'a>(
     problem: &Problem,
 ) -> Option<Gathered<'a>> {
     let home = Folder::above(first, first.place.home.filter(|_| !spare.is_empty())?)?;
-    let is_spare = |file: &SourceFile| spare.iter().any(|it| it.entry.real.ends_with(&file.name));
-    with_includes(&[first], home, problem).filter(|it| it.source.files[1..].iter().all(is_spare))
+    let mut gathered = with_includes(&[first], home, problem)?;
+    let (top, files) = (gathered.top?, &mut gathered.source.files);
+    let is_spare = |file: &SourceFile| spare.iter().any(|it| it.entry.real == top.join(&file.name));
+    let others = files.split_off(1);
+    files.extend(others.into_iter().filter(is_spare));
+    (files.len() > 1).then_some(Gathered {
+        folder: None,
+        ..gathered
+    })
 }
 
 /// The one of `starts` that includes the most files of the folder, if any includes one.
@@ -192,7 +206,9 @@ fn with_includes<'a>(
         };
         let mut source = Source::read_jury(&origin, &problem.settings.languages).ok()?;
         source.is_jurys = false;
+        let depth = Path::new(&source.files.first()?.name).iter().count();
         (source.files.len() > 1).then_some(Gathered {
+            top: path.ancestors().nth(depth),
             source,
             first,
             folder: Some(folder),

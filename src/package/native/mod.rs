@@ -17,6 +17,7 @@ use crate::config::ConfigFile;
 use crate::error::{Error, Result, suggest};
 use crate::sandbox::Limits;
 use crate::score::Score;
+use crate::units::{parse_size, parse_time};
 use crate::verdict::Verdict;
 use manifest::{CaseTable, Expect, Manifest, Points, SolutionTable, Text};
 
@@ -71,6 +72,15 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
     })
 }
 
+/// Whether a line under `[tests]` was meant for the top of the file.
+fn is_misplaced(key: &str, value: &str) -> bool {
+    match key {
+        "time_limit" => parse_time(value).is_ok(),
+        "memory_limit" => parse_size(value).is_ok(),
+        _ => ["checker", "interactor", "validator"].contains(&key),
+    }
+}
+
 impl Loader<'_> {
     /// Samples, then written tests, then generated ones.
     fn tests(&self, task: &Task, limits: Limits, warnings: &mut Vec<String>) -> Result<Vec<Test>> {
@@ -110,14 +120,7 @@ impl Loader<'_> {
                     .error(name.span(), "a test's name must be fit for a file")
                     .help(help));
             }
-            const KEYS: [&str; 5] = [
-                "checker",
-                "interactor",
-                "validator",
-                "time_limit",
-                "memory_limit",
-            ];
-            if KEYS.contains(&name.get_ref().as_str()) {
+            if is_misplaced(name.get_ref(), line.get_ref()) {
                 let error = self
                     .file
                     .error(name.span(), "under [tests], this would be a test's name");

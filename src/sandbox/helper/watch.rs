@@ -221,10 +221,7 @@ impl<'a> Watch<'a> {
             Role::Program => self.sampled_peak,
             Role::Compiler => request.limits.memory.0,
         };
-        let resident = census.memory(
-            known_peak.saturating_sub(parked),
-            self.guard.mapped_input(),
-        );
+        let resident = census.memory(known_peak.saturating_sub(parked), self.guard.mapped_input());
         self.sampled_peak = self.sampled_peak.max(parked.saturating_add(resident));
         self.sampled_cpu = self.sampled_cpu.max(self.reaped_cpu + census.cpu());
         let printed = match request.role {

@@ -342,6 +342,31 @@ fn a_source_may_include_its_owner_s_files_that_are_for_no_problem() {
     let sources = column(&found["contestants"][0]["submissions"], "source");
     assert_eq!(sources, "s1/addup.c s1/ski2.c");
 
+    let queue = format!("#include <queue>\n#include <math.h>\nstd::queue<int> q;\n{SUM}");
+    let both = "import util\nx, addup = map(int, input().split())\nprint(util.add(x, addup))";
+    desk.write("stray/s1/ski2.cpp", &queue)
+        .write("stray/s1/queue", b"\x7fELF")
+        .write("stray/s1/math.h", "a scrap")
+        .write("stray/s2/ski2.py", both)
+        .write("stray/s2/addup.py", "print(0)")
+        .write("stray/s2/util.py", "add = lambda a, b: a + b")
+        .write("stray/s3/ski2/ski2.c", main.replace("add.h", "../add.h"))
+        .write("stray/s3/add.h", "#define add(a, b) a + b")
+        .write("stray/s4/ski2.c", &main)
+        .write("stray/s4/old/ski2.c", "")
+        .write("stray/s4/add.h", "#define add(a, b) a + b");
+    desk.edit("problems/ski-2/problem.toml", "queue", "slope");
+    let found = desk.judge("grade stray --out out --json").json();
+    assert_eq!(totals(&desk), "s1=100 s2=100 s3=100 s4=100");
+    assert_eq!(
+        column(&found["unmatched"], "path"),
+        "s1/queue s4/old/ski2.c"
+    );
+    assert_eq!(
+        column(&found["contestants"][2]["submissions"], "source"),
+        "s3/ski2/ski2.c"
+    );
+
     let home = "moodle/s1_7_assignsubmission_file";
     desk.write(&format!("{home}/ski2.c"), &main)
         .write(&format!("{home}/add.h"), "int add(int, int);")
