@@ -61,11 +61,13 @@ fn regrading(size: usize) {
 
 fn growth(size: usize) {
     let large = class(size * 10, 5, Work::Scripts);
-    // Before and after, so that a drift of the host cancels.
-    let small = || grade(&class(size, 5, Work::Scripts), size).seconds;
-    let (before, Cost { seconds, memory }, after) = (small(), grade(&large, size * 10), small());
-    println!("{size} contestants, 4 problems of 5 tests, in sh: {before:.1} s and {after:.1} s");
-    let ratio = one(seconds * 2.0 / (before + after));
+    // As much work in small classes, half before and half after, so that a drift of the host cancels.
+    let small = |_| grade(&class(size, 5, Work::Scripts), size).seconds;
+    let mut smalls = Figure((0..5).map(small).collect());
+    let Cost { seconds, memory } = grade(&large, size * 10);
+    smalls.0.extend((0..5).map(small));
+    println!("{size} contestants, 4 problems of 5 tests, in sh: {smalls} s");
+    let ratio = one(seconds * 10.0 / smalls.0.iter().sum::<f64>());
     println!("{} contestants: {seconds:.1} s", size * 10);
     println!("  over the time of {size}: {}", ratio.at_most(11.0));
     println!(
