@@ -79,12 +79,17 @@ pub fn decide(evidence: &Evidence, limits: &Limits, said_out_of_memory: bool) ->
         let cause = format!("{what}; the memory limit is {}", limits.memory);
         (Ending::MemoryLimit, cause)
     };
-    if evidence.output > limits.output || evidence.status == Status::Signal(libc::SIGXFSZ) {
+    if evidence.output > limits.output {
         let cause = format!("wrote more than the output limit of {}", limits.output);
         return (Ending::OutputLimit, cause);
     }
     if memory > limits.memory {
         return over_memory(format!("reached {memory}"));
+    }
+    // No file may outgrow both limits. This one was not output, so it counts as memory, even if
+    // it was gone before it was measured.
+    if evidence.status == Status::Signal(libc::SIGXFSZ) {
+        return over_memory("wrote too large a file".to_owned());
     }
     if evidence.stop == Some(Stop::Entries) {
         let cause = format!("made more than {MAX_ENTRIES} files");
@@ -181,6 +186,17 @@ mod tests {
             Ending::MemoryLimit
         );
         assert_eq!(ending(|e| e.output.0 += 1, false), Ending::OutputLimit);
+    }
+
+    #[test]
+    fn too_large_a_file_is_memory_unless_it_is_the_output() {
+        let overflow = |e: &mut Evidence| e.status = Status::Signal(libc::SIGXFSZ);
+        assert_eq!(ending(overflow, false), Ending::MemoryLimit);
+        let flood = |e: &mut Evidence| {
+            overflow(e);
+            e.output.0 += 1;
+        };
+        assert_eq!(ending(flood, false), Ending::OutputLimit);
     }
 
     #[test]

@@ -63,7 +63,9 @@ fn the_tests_are_as_committed_and_each_reference_scores_a_hundred() {
 fn each_reference_agrees_with_its_brute_force_on_hundreds_of_small_inputs() {
     const INPUTS: usize = 400;
     for problem in PROBLEMS {
-        let lines = manifest(problem)["stress"].as_array().unwrap().clone();
+        let mut lines = manifest(problem)["stress"].as_array().unwrap().clone();
+        // These have more courses than the brute force can try.
+        lines.retain(|line| !line.as_str().unwrap().starts_with("layered"));
         let mut tests = String::from("[tests]\n");
         for (seed, line) in lines.iter().cycle().take(INPUTS).enumerate() {
             writeln!(
