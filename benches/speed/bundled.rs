@@ -46,6 +46,9 @@ pub fn bundled() {
     let (seconds, printed) = generate();
     assert_eq!(printed.matches(" 0 rebuilt").count(), 4);
     println!("again, with nothing changed: {:.0} ms", seconds * 1e3);
+    let audit = || succeed(&mut scratch.judge("audit manhattan")).0;
+    let audits = interleaved(3, &[&audit]).remove(0);
+    println!("auditing Manhattan's checker, s: {}", audits.at_most(10.0));
     succeed(&mut scratch.judge("clean"));
     for cache in ["cold", "warm"] {
         let (seconds, reports) = timed(|| judge_all_solutions(scratch));

@@ -9,9 +9,10 @@ mod steadiness;
 #[path = "../support/mod.rs"]
 mod support;
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 9] = [
     ("per-test", per_test::cost_per_test),
     ("small-run", per_test::small_run),
+    ("growth", per_test::growth),
     ("compile", bundled::compile),
     ("compare", large::compare),
     ("large-tests", large::large_tests),

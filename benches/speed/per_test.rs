@@ -1,4 +1,4 @@
-//! The cost of one test, and of a whole small run.
+//! The cost of one test, of a whole small run, and of ten times the tests.
 
 use std::fs::File;
 
@@ -134,4 +134,15 @@ pub fn small_run() {
         "over the floor: {}",
         figures[1].over(&figures[0]).at_most(4.0)
     );
+}
+
+pub fn growth() {
+    let (scratch, sizes) = (&workload(), [500, 5000]);
+    for count in sizes {
+        write_tests(scratch, &format!("bare{count}"), count, "ans");
+    }
+    let [few, many] = sizes.map(|count| move || ours(scratch, "", count));
+    let figures = interleaved(5, &[&few, &many]);
+    let ratio = figures[1].over(&figures[0]);
+    println!("5,000 tests over 500: {}", ratio.at_most(11.0));
 }
