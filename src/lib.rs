@@ -25,46 +25,26 @@
 
 #![warn(missing_docs)]
 
-mod archive;
-mod audit;
-mod build;
 mod cache;
 mod check;
 mod cli;
-mod cluster;
-mod config;
-mod disk;
-mod doctor;
-mod error;
-mod export;
-mod finding;
 mod grade;
-mod interrupt;
 mod judging;
-mod language;
-mod package;
-mod progress;
+mod problem;
+mod program;
 mod report;
 mod sandbox;
 mod score;
-mod serve;
-mod stress;
-mod sync;
-#[cfg(test)]
-mod testing;
-mod text;
-mod tokens;
-mod units;
-mod verdict;
-mod verify;
-mod workers;
+mod service;
+mod setter;
+mod util;
 
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use error::{Error, Fault};
 pub use judging::{Judge, Options};
-pub use package::Problem;
+pub use problem::Problem;
 pub use report::{GroupReport, Report, TestReport};
 pub use sandbox::SandboxMode;
 pub use score::Score;
-pub use verdict::Verdict;
+pub use score::verdict::Verdict;
+pub use util::error::{Error, Fault};

@@ -20,10 +20,10 @@ use tempfile::NamedTempFile;
 
 pub use digest::{Digest, Stamp};
 
-use crate::error::{Error, Result};
-use crate::interrupt;
 use crate::sandbox::reader;
-use crate::units::Bytes;
+use crate::util::error::{Error, Result};
+use crate::util::interrupt;
+use crate::util::units::Bytes;
 
 /// The folder of this layout. Another layout takes another name.
 const VERSION: &str = "v1";

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, UNIX_EPOCH};
 
 use super::{Cache, Digest, SEALED, failure, is_whole};
-use crate::error::{Error, Result};
-use crate::interrupt;
+use crate::util::error::{Error, Result};
+use crate::util::interrupt;
 
 /// Each file's name in the folder, and its size.
 type Listing = Vec<(PathBuf, u64)>;

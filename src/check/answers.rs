@@ -5,10 +5,10 @@
 use std::fs::File;
 
 use super::{Check, Terms};
-use crate::error::Result;
 use crate::sandbox::{Outcome, read_start};
 use crate::score::Score;
-use crate::text::{cut, decode, first_lines, one_line};
+use crate::util::error::Result;
+use crate::util::text::{cut, decode, first_lines, one_line};
 
 pub const MESSAGE_LINES: usize = 8;
 

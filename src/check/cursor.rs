@@ -130,8 +130,8 @@ impl<'a> Cursor<'a> {
 
     /// Moves over a UTF-8 byte-order mark at the start of the file.
     pub fn skip_bom(&mut self) -> io::Result<()> {
-        if self.ahead()?.starts_with(crate::text::UTF8_BOM) {
-            self.advance(crate::text::UTF8_BOM.len());
+        if self.ahead()?.starts_with(crate::util::text::UTF8_BOM) {
+            self.advance(crate::util::text::UTF8_BOM.len());
         }
         Ok(())
     }

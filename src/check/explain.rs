@@ -6,7 +6,7 @@ use std::io;
 use super::compare::{Difference, Flaw, number};
 use super::cursor::{Cursor, is_space};
 use super::{Check, Comparison};
-use crate::text::{self, cut, one_line};
+use crate::util::text::{self, cut, one_line};
 
 /// Lines of the diff on each side of the difference.
 const CONTEXT: usize = 2;

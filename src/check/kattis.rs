@@ -4,10 +4,10 @@ use std::fs::File;
 
 use super::answers::{self, MESSAGE_LINES, share};
 use super::{Check, ScoreFiles, Terms};
-use crate::error::Result;
 use crate::sandbox::Outcome;
 use crate::score::Score;
-use crate::text::{first_lines, last_lines};
+use crate::util::error::Result;
+use crate::util::text::{first_lines, last_lines};
 
 pub const FEEDBACK: &str = "feedback/";
 

@@ -8,8 +8,8 @@ mod explain;
 mod foreign;
 mod kattis;
 mod lemon;
+mod program;
 mod protocol;
-mod referee;
 mod stock;
 mod testlib;
 #[cfg(test)]
@@ -18,12 +18,12 @@ mod tests;
 use std::fs::File;
 
 pub use comparison::{Comparison, KattisFlags, Stock};
+pub use program::{CheckerProgram, Pass, Review};
 pub use protocol::{Protocol, ProtocolName, Scale, ScoreFiles, Terms};
-pub use referee::{Pass, Referee, Review};
 
-use crate::error::{Doing, Result};
 use crate::sandbox::Sandbox;
 use crate::score::Score;
+use crate::util::error::{Doing, Result};
 
 /// What a checker thinks of an output.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,9 +70,9 @@ impl Case {
 #[derive(Clone, Debug)]
 pub enum Checker {
     BuiltIn(Comparison),
-    Program(Referee),
+    Program(CheckerProgram),
     /// Each must accept, and the last gives the score.
-    Programs(Vec<Referee>),
+    Programs(Vec<CheckerProgram>),
 }
 
 impl Check {
@@ -125,7 +125,7 @@ impl Checker {
     }
 
     pub fn review(&self, sandbox: &Sandbox, pass: &Pass, output: &File) -> Result<Review> {
-        let ask = |it: &Referee| it.review(pass, sandbox.run(&it.checking(pass, output)?)?);
+        let ask = |it: &CheckerProgram| it.review(pass, sandbox.run(&it.checking(pass, output)?)?);
         match self {
             Checker::BuiltIn(comparison) => {
                 let Case { answer, terms, .. } = pass.case;

@@ -3,10 +3,10 @@
 
 use super::answers::{self, MESSAGE_LINES, share};
 use super::{Check, Opinion, Scale, Terms};
-use crate::error::Result;
 use crate::sandbox::Outcome;
 use crate::score::Score;
-use crate::text::{first_lines, last_lines};
+use crate::util::error::Result;
+use crate::util::text::{first_lines, last_lines};
 
 pub fn read(code: i32, outcome: &Outcome, scale: Scale, terms: &Terms) -> Result<Check> {
     let mut check = interpret(code, &outcome.stderr, scale, terms);

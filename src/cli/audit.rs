@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::findings::{self, Evidence};
 use super::shared::{Exit, Shared};
-use crate::audit::audit;
-use crate::error::Result;
-use crate::package::{Overrides, Problem};
+use crate::problem::{Overrides, Problem};
+use crate::setter::audit::audit;
+use crate::util::error::Result;
 
 /// Test a checker against the reference outputs and mutations of them
 #[derive(clap::Args)]

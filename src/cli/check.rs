@@ -7,13 +7,13 @@ use serde_json::json;
 
 use super::shared::{Exit, Shared};
 use crate::check::{Case, Terms};
-use crate::error::{Error, Result};
 use crate::judging::{Data, verdict};
-use crate::package::{Input, Overrides, Problem, Test};
+use crate::problem::{Input, Overrides, Problem, Test};
 use crate::report::terminal;
 use crate::sandbox::{Ending, memory_file};
-use crate::text::read_bytes;
-use crate::units::Bytes;
+use crate::util::error::{Error, Result};
+use crate::util::text::read_bytes;
+use crate::util::units::Bytes;
 
 /// The most that is read from a pipe.
 const MAX_PIPED: Bytes = Bytes::mib(1024);

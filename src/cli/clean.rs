@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::shared::{Exit, Shared};
 use crate::cache::Cache;
-use crate::error::Result;
-use crate::text::one_line;
+use crate::util::error::Result;
+use crate::util::text::one_line;
 
 /// Empty the cache of builds and test data; all of it can be made again
 #[derive(clap::Args)]

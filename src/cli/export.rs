@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::error::Result;
-use crate::export::{Format, export};
-use crate::package::{Overrides, Problem};
-use crate::text::{count, one_line};
+use crate::problem::{Overrides, Problem};
+use crate::setter::export::{Format, export};
+use crate::util::error::Result;
+use crate::util::text::{count, one_line};
 
 /// Write a problem as a package for another judge
 #[derive(clap::Args)]

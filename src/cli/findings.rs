@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use console::style;
 
 use super::shared::Exit;
-use crate::error::Result;
-use crate::finding::{self, Finding, Level};
 use crate::judging::Judge;
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::terminal::indented;
-use crate::text::{count, one_line};
+use crate::setter::finding::{self, Finding, Level};
+use crate::util::error::Result;
+use crate::util::text::{count, one_line};
 
 #[derive(clap::Args)]
 pub struct Evidence {

@@ -7,12 +7,12 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::shared::{Exit, Shared, named_or_all};
-use crate::error::Result;
 use crate::judging::hashes::{self, Mismatch};
 use crate::judging::{Judge, TestData};
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::terminal::indented;
-use crate::text::{count, one_line};
+use crate::util::error::Result;
+use crate::util::text::{count, one_line};
 
 /// Build the tests, and compare them with the committed hashes
 #[derive(clap::Args)]
@@ -125,7 +125,7 @@ fn write_out(problem: &Problem, data: &[TestData], folder: &Path) -> Result<()> 
     for (test, data) in problem.tests.iter().zip(data) {
         for (extension, file) in [("in", &data.input), ("ans", &data.answer)] {
             let name = format!("{}.{extension}", test.name.replace('/', "-"));
-            crate::disk::write(&folder.join(name), file.open()?)?;
+            crate::util::disk::write(&folder.join(name), file.open()?)?;
         }
     }
     Ok(())

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::shared::{Exit, Shared, named_or_all};
 use super::worker::Workers;
-use crate::archive;
-use crate::error::{Error, Result, suggest};
 use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
-use crate::package::{self, Overrides, Problem, ProblemSet};
+use crate::problem::{self, Overrides, Problem, ProblemSet};
+use crate::util::archive;
+use crate::util::error::{Error, Result, suggest};
 
 /// Grade a class or a contest from a folder of hand-ins
 #[derive(clap::Args)]
@@ -142,15 +142,15 @@ impl Grade {
             false => folder.is_file() || folder.join("source").is_dir(),
         };
         let found = may_be_one
-            .then(|| package::contest(folder, set))
+            .then(|| problem::contest(folder, set))
             .transpose()?;
         let Some((hand_ins, tasks)) = found.flatten() else {
             return Ok(None);
         };
         let named = |name: &PathBuf| match tasks.iter().find(|task| *name == *task.id) {
             Some(task) => Ok(task.clone()),
-            None if name.exists() => package::find(name, set),
-            None => package::find(name, set).map_err(|error| {
+            None if name.exists() => problem::find(name, set),
+            None => problem::find(name, set).map_err(|error| {
                 error.help(suggest(
                     &name.to_string_lossy(),
                     tasks.iter().map(Problem::id),

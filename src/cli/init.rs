@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::error::{Error, Result};
-use crate::text::one_line;
+use crate::util::error::{Error, Result};
+use crate::util::text::one_line;
 
 /// The bundled problem set: each file's path and content.
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
@@ -38,7 +38,7 @@ impl Init {
                 .help("give a new folder, or add a problem to a set with `judge new ID`"));
         }
         for (path, content) in files {
-            crate::disk::write(&path, content)?;
+            crate::util::disk::write(&path, content)?;
         }
         let document = json!({ "folder": self.dir.to_string_lossy(), "files": FILES.len() });
         shared.print(document, || next_steps(&self.dir))?;

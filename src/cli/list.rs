@@ -3,11 +3,11 @@
 use serde_json::json;
 
 use super::shared::{Exit, Shared, named_or_all};
-use crate::error::Result;
-use crate::package::{CheckerKind, Kind, Problem};
+use crate::problem::{CheckerKind, Kind, Problem};
 use crate::report::table::Table;
-use crate::text::one_line;
-use crate::units::show_time;
+use crate::util::error::Result;
+use crate::util::text::one_line;
+use crate::util::units::show_time;
 
 /// List the problems of the nearest problem set
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use clap::Command;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::error::{Doing, Result};
+use crate::util::error::{Doing, Result};
 
 /// Print the completion script for a shell
 #[derive(clap::Args)]
@@ -50,7 +50,7 @@ impl Man {
             .chain(definition.get_subcommands())
         {
             let (name, text) = page(command)?;
-            crate::disk::write(&folder.join(&name), &*text)?;
+            crate::util::disk::write(&folder.join(&name), &*text)?;
             written += &format!("{name}\n");
         }
         print(shared, written.as_bytes())

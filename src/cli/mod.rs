@@ -26,8 +26,8 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 use console::style;
 
-use crate::error::{Fault, Result};
-use crate::text::printable;
+use crate::util::error::{Fault, Result};
+use crate::util::text::printable;
 use shared::{Exit, Shared};
 
 /// Judges programs under limits, in a sandbox that needs no root.
@@ -108,7 +108,7 @@ fn with_examples(mut error: clap::Error) -> clap::Error {
 }
 
 fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
-    crate::interrupt::on_signal(crate::sandbox::shut_down_all)?;
+    crate::util::interrupt::on_signal(crate::sandbox::shut_down_all)?;
     match command {
         Command::Run(command) => command.execute(&shared),
         Command::Check(command) => command.execute(&shared),

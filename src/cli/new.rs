@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::config::Editable;
-use crate::disk;
-use crate::error::{Error, Result};
 use crate::judging::{Judge, hashes};
-use crate::package::{PROBLEMS, Problem, ProblemSet, is_plain_name};
-use crate::text::one_line;
+use crate::problem::{PROBLEMS, Problem, ProblemSet, is_plain_name};
+use crate::util::config::Editable;
+use crate::util::disk;
+use crate::util::error::{Error, Result};
+use crate::util::text::one_line;
 
 macro_rules! template {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("template/", $name)))),*] };

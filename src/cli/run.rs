@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::build::Source;
-use crate::disk;
-use crate::error::{Error, Result};
 use crate::judging::{Prepared, Submission};
-use crate::package::{Overrides, Problem};
+use crate::problem::{Overrides, Problem};
+use crate::program::build::Source;
 use crate::report::table::Table;
 use crate::report::{Report, html, terminal};
-use crate::text::one_line;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::disk;
+use crate::util::error::{Error, Result};
+use crate::util::text::one_line;
 
 /// Judge sources on a problem
 #[derive(clap::Args)]

@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::shared::{Exit, Shared};
 use super::worker::Workers;
-use crate::error::Result;
-use crate::package::ProblemSet;
-use crate::serve::{self, Settings, Tokens};
-use crate::sync::block_on;
-use crate::units::{Bytes, parse_size};
+use crate::problem::ProblemSet;
+use crate::service::{self, Settings, Tokens};
+use crate::util::error::Result;
+use crate::util::sync::block_on;
+use crate::util::units::{Bytes, parse_size};
 
 /// Serve the nearest problem set over HTTP
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ impl Serve {
             nats: self.workers.dispatching(),
         };
         let ready = |address| announce(shared, address, &tokens);
-        block_on(serve::run(judge, set, settings, ready))?;
+        block_on(service::run(judge, set, settings, ready))?;
         Ok(Exit::Passed)
     }
 }

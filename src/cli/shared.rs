@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
-use crate::error::{Doing, Result};
 use crate::judging::{Judge, Options};
-use crate::package::{self, Problem, ProblemSet};
-use crate::progress::Progress;
+use crate::problem::{self, Problem, ProblemSet};
 use crate::report::SCHEMA;
 use crate::sandbox::SandboxMode;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::error::{Doing, Result};
+use crate::util::progress::Progress;
 
 /// The exit codes. Of several results, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -136,7 +136,7 @@ pub fn named_or_all(names: &[PathBuf]) -> Result<Vec<Problem>> {
         [] => ProblemSet::required(set.as_ref())?.load_all(),
         _ => names
             .iter()
-            .map(|name| package::find(name, set.as_ref()))
+            .map(|name| problem::find(name, set.as_ref()))
             .collect(),
     }
 }

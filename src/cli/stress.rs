@@ -7,13 +7,13 @@ use console::style;
 use serde_json::{Value, json};
 
 use super::shared::{Exit, Shared};
-use crate::disk;
-use crate::error::Result;
-use crate::package::{Overrides, Problem};
+use crate::problem::{Overrides, Problem};
 use crate::report::terminal::{self, indented};
-use crate::stress::{Counterexample, Package, Plan, Stressed, stress};
-use crate::text::{count, first_lines, one_line};
-use crate::units::parse_time;
+use crate::setter::stress::{Counterexample, Package, Plan, Stressed, stress};
+use crate::util::disk;
+use crate::util::error::Result;
+use crate::util::text::{count, first_lines, one_line};
+use crate::util::units::parse_time;
 
 /// How many lines of each file are shown.
 const SHOWN: usize = 20;

@@ -7,13 +7,13 @@ use serde_json::json;
 
 use super::findings::{self, Evidence};
 use super::shared::{Exit, Shared, named_or_all};
-use crate::error::Result;
-use crate::package::{Overrides, Problem};
+use crate::problem::{Overrides, Problem};
 use crate::report::table::Table;
 use crate::report::{GroupReport, Report, TestReport, terminal};
-use crate::text::{cut, one_line};
-use crate::verdict::Verdict;
-use crate::verify::{Held, Verification, verify};
+use crate::score::verdict::Verdict;
+use crate::setter::verify::{Held, Verification, verify};
+use crate::util::error::Result;
+use crate::util::text::{cut, one_line};
 
 /// With more groups than this, the table shows only each solution's total.
 const MAX_COLUMNS: usize = 20;

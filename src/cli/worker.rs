@@ -5,12 +5,12 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::cluster::{self, Access, Cluster, Dispatching};
-use crate::error::Result;
-use crate::interrupt::Drain;
-use crate::sync::block_on;
-use crate::text::count;
-use crate::units::parse_time;
+use crate::service::cluster::{self, Access, Cluster, Dispatching};
+use crate::util::error::Result;
+use crate::util::interrupt::Drain;
+use crate::util::sync::block_on;
+use crate::util::text::count;
+use crate::util::units::parse_time;
 
 /// Judge what `judge serve --nats` and `judge grade --nats` hand out
 #[derive(clap::Args)]

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use super::find::{self, Class, Contestant, Unmatched};
 use super::spool::Span;
 use crate::cache::Digest;
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::Report;
 use crate::sandbox::SandboxMode;
 use crate::score::Score;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
 
 /// What stays in memory of one report. The rest waits in the spool.
 pub struct Outcome {

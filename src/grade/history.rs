@@ -6,9 +6,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::board::Board;
-use crate::disk;
-use crate::error::{Doing, Error, Result};
 use crate::score::Score;
+use crate::util::disk;
+use crate::util::error::{Doing, Error, Result};
 
 const FORMAT: u32 = 1;
 const FILE: &str = "last.json";

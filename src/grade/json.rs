@@ -9,9 +9,9 @@ use super::Graded;
 use super::board::Row;
 use super::find::{self, Class};
 use super::spool::{Joined, Spool};
-use crate::error::Result;
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::SCHEMA;
+use crate::util::error::Result;
 
 /// The document, made one contestant at a time.
 pub fn results<'a>(graded: &'a Graded, spool: &'a Spool) -> impl Read + 'a {

@@ -19,13 +19,13 @@ use std::sync::OnceLock;
 pub use find::{Class, Names};
 pub use roster::Roster;
 
-use crate::build::Source;
 use crate::cache::Digest;
-use crate::disk;
-use crate::error::{Doing, Error, Result};
-use crate::judging::{Judge, Prepared, Shelf, Store, Submission};
-use crate::package::Problem;
+use crate::judging::{Judge, Prepared, ProblemResults, Store, Submission};
+use crate::problem::Problem;
+use crate::program::build::Source;
 use crate::report::Report;
+use crate::util::disk;
+use crate::util::error::{Doing, Error, Result};
 use board::{Board, Drawn, Outcome};
 use find::Work;
 use history::{History, Move};
@@ -100,7 +100,7 @@ impl<'a> Grading<'a> {
         let prepare = |problem: &Problem| judge.prepare(problem.clone());
         let prepared: Vec<Prepared> = self.problems.iter().map(prepare).collect::<Result<_>>()?;
         let shelves = prepared.iter().map(|prepared| store.shelf(judge, prepared));
-        let shelves: Vec<Shelf> = shelves.collect::<Result<_>>()?;
+        let shelves: Vec<ProblemResults> = shelves.collect::<Result<_>>()?;
         let queue = self.queue(&class, &prepared, &shelves);
         let outcomes = self.judge(&class, queue, &spool, judging)?;
 
@@ -133,7 +133,7 @@ impl<'a> Grading<'a> {
         &self,
         class: &Class,
         prepared: &'q [Prepared],
-        shelves: &'q [Shelf],
+        shelves: &'q [ProblemResults],
     ) -> Queue<'q> {
         let mut queue = Queue::default();
         let mut places = HashMap::new();

@@ -11,13 +11,13 @@ use tokio::sync::Notify;
 
 use super::Grading;
 use crate::cache::Digest;
-use crate::cluster::{Backlog, Bundle, Cluster, Dispatching, Job};
-use crate::error::{Error, Result};
 use crate::judging::{Judge, Step, Submission, unbuilt};
-use crate::progress::Stage;
 use crate::report::Report;
-use crate::sync::block_on;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::service::cluster::{Backlog, Bundle, Cluster, Dispatching, Job};
+use crate::util::error::{Error, Result};
+use crate::util::progress::Stage;
+use crate::util::sync::block_on;
 
 type Done<'a> = &'a (dyn Fn(usize, Report) + Sync);
 

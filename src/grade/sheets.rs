@@ -3,9 +3,9 @@
 use rust_xlsxwriter::{Format, FormatAlign, Worksheet, XlsxError};
 
 use super::board::{Board, Outcome, Row};
-use crate::error::{Doing, Result};
 use crate::score::Score;
-use crate::text::{UTF8_BOM, cut, one_line};
+use crate::util::error::{Doing, Result};
+use crate::util::text::{UTF8_BOM, cut, one_line};
 
 /// A sheet's limits, less the room that the other columns and the mark of a cut need.
 const MAX_GROUP_COLUMNS: usize = 16_380;

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::error::{Doing, Error, Result};
+use crate::util::error::{Doing, Error, Result};
 
 pub struct Spool {
     file: File,

@@ -9,12 +9,12 @@ use super::Graded;
 use super::board::{Board, Outcome};
 use super::find::{self, Class, Contestant, Unmatched};
 use super::history::Move;
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::table::Table;
 use crate::report::terminal::{indented, verdict};
 use crate::score::Score;
-use crate::text::{count, cut, one_line};
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::text::{count, cut, one_line};
 
 /// How many entries of a list are printed after grading. `index.html` has them all.
 const LISTED: usize = 20;

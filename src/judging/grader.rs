@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::jury::JuryProgram;
-use super::{Judge, Prepared, Shelf};
-use crate::build::Program;
+use super::{Judge, Prepared, ProblemResults};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
-use crate::package::Problem;
+use crate::problem::Problem;
+use crate::program::build::Program;
 use crate::sandbox::{Limits, Sandbox, memory_file, read_start};
 use crate::score::tree::{Grade, Mark};
+use crate::score::verdict::Verdict::{self, *};
 use crate::score::{Score, Scored};
-use crate::text::{cut, one_line};
-use crate::verdict::Verdict::{self, *};
+use crate::util::error::{Error, Result};
+use crate::util::text::{cut, one_line};
 
 /// The verdicts that graders know. Any other failure is told to them as a run-time error.
 const CODES: [(&str, Verdict); 4] = [
@@ -50,7 +50,11 @@ impl Prepared {
     }
 
     /// [`Prepared::score`], with the grader's answers kept on `shelf`.
-    pub(super) fn score_with(&self, marks: &[Mark], shelf: Option<&Shelf>) -> Result<Scored> {
+    pub(super) fn score_with(
+        &self,
+        marks: &[Mark],
+        shelf: Option<&ProblemResults>,
+    ) -> Result<Scored> {
         self.problem
             .scheme
             .grade(marks, &|arguments, results| match &self.grader {
@@ -65,7 +69,7 @@ impl Grader {
         &self,
         arguments: &[String],
         results: &[Grade],
-        shelf: Option<&Shelf>,
+        shelf: Option<&ProblemResults>,
     ) -> Result<Grade> {
         let line = |result: &Grade| {
             let code = CODES.iter().find(|code| code.1 == result.verdict);

@@ -3,14 +3,14 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Judge;
-use super::attempt::open_all;
+use super::run::attempt::open_all;
 use super::sources::TESTLIB;
-use crate::build::{Program, Source};
 use crate::cache::Digest;
-use crate::check::{Protocol, Referee};
-use crate::error::{Error, Result};
-use crate::package::{JurySource, Kind, Problem};
+use crate::check::{CheckerProgram, Protocol};
+use crate::problem::{JurySource, Kind, Problem};
+use crate::program::build::{Program, Source};
 use crate::sandbox::{Limits, Outcome};
+use crate::util::error::{Error, Result};
 
 pub struct JuryProgram<'a> {
     judge: &'a Judge,
@@ -100,7 +100,7 @@ impl<'a> JuryProgram<'a> {
 
 impl Judge {
     /// Builds the interactor or the manager, if the problem has one.
-    pub(super) fn partner(&self, problem: &Problem) -> Result<Option<Referee>> {
+    pub(super) fn partner(&self, problem: &Problem) -> Result<Option<CheckerProgram>> {
         let (role, source, protocol) = match &problem.task.kind {
             Kind::Interactive(it) => ("interactor", &it.source, it.protocol),
             Kind::Communication(manager) => ("manager", &manager.source, Protocol::Cms),
@@ -115,7 +115,7 @@ impl Judge {
         role: &'static str,
         source: &JurySource,
         protocol: Protocol,
-    ) -> Result<Referee> {
+    ) -> Result<CheckerProgram> {
         self.builder.hide(&problem.base);
         // A program named on the command line may lie outside the package.
         self.builder.hide(&source.path);
@@ -129,7 +129,7 @@ impl Judge {
             );
             return Err(Error::usage(message).help(format!("use the original {TESTLIB}")));
         }
-        Ok(Referee {
+        Ok(CheckerProgram {
             role,
             program: program.built()?,
             protocol,

@@ -1,24 +1,14 @@
 //! The one judging path: from a problem and a source to a report.
 
-mod arrival;
-mod attempt;
-mod dialogue;
-mod file_io;
-mod generate;
 mod grader;
-pub mod hashes;
 mod jury;
-mod keys;
-mod outputs;
-mod runner;
-mod saved;
+mod run;
 mod schedule;
 mod solutions;
 mod sources;
-mod stored;
-mod tally;
+mod store;
+mod testdata;
 mod time_limit;
-mod validate;
 
 use std::borrow::Cow;
 use std::num::NonZero;
@@ -26,27 +16,23 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-pub use arrival::{Step, Tested};
-pub use generate::{Maker, TestData};
-pub use runner::Runner;
-pub use saved::Data;
-pub use schedule::Submission;
+pub use run::Runner;
+pub use schedule::{Step, Submission, Tested, unbuilt};
 pub use solutions::{Judged, Unrun};
-pub use stored::{Shelf, Store};
-pub use tally::unbuilt;
-pub use validate::{Call, Ruling};
+pub use store::{ProblemResults, Store};
+pub use testdata::{Call, Data, Maker, Ruling, TestData, hashes};
 
-use crate::build::Builder;
 use crate::cache::Cache;
-use crate::check::{Case, Check, Checker, Referee};
-use crate::error::{Error, Result};
-use crate::package::{CheckerKind, Problem};
-use crate::progress::Progress;
+use crate::check::{Case, Check, Checker, CheckerProgram};
+use crate::problem::{CheckerKind, Problem};
+use crate::program::build::Builder;
 use crate::report::Report;
 use crate::sandbox::{Ending, Sandbox, SandboxMode};
 use crate::score::Score;
-use crate::verdict::Verdict;
-use crate::workers::Workers;
+use crate::score::verdict::Verdict;
+use crate::util::error::{Error, Result};
+use crate::util::progress::Progress;
+use crate::util::workers::Workers;
 
 /// How to set up a [`Judge`].
 #[derive(Clone, Debug, Default)]
@@ -79,7 +65,7 @@ pub struct Prepared {
     pub data: Vec<TestData>,
     pub checker: Checker,
     /// The interactor or the manager.
-    pub referee: Option<Referee>,
+    pub referee: Option<CheckerProgram>,
     /// What the scheme's custom graders call.
     pub grader: Option<grader::Grader>,
     /// The folder to save the transcripts of dialogues in.

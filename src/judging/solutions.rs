@@ -1,11 +1,11 @@
 //! Judges the jury's own solutions.
 
 use super::{Judge, Prepared, Submission};
-use crate::build::Source;
-use crate::error::{Error, Result};
-use crate::package::{JurySource, Problem, Solution};
+use crate::problem::{JurySource, Problem, Solution};
+use crate::program::build::Source;
 use crate::report::Report;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::error::{Error, Result};
 
 /// One of the jury's solutions, judged.
 pub struct Judged {

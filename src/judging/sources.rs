@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Judge;
-use crate::build::{Build, MAX_TOTAL, Origin, Source};
-use crate::error::{Error, Result};
-use crate::language::Language;
-use crate::package::{Attachment, Included, JurySource, Kind, Problem};
+use crate::problem::{Attachment, Included, JurySource, Kind, Problem};
+use crate::program::build::{Build, MAX_TOTAL, Origin, Source};
+use crate::program::language::Language;
 use crate::sandbox::Limits;
-use crate::text::read_bytes;
-use crate::units::Bytes;
+use crate::util::error::{Error, Result};
+use crate::util::text::read_bytes;
+use crate::util::units::Bytes;
 
 pub const TESTLIB: &str = "testlib.h";
 

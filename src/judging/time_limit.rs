@@ -4,15 +4,16 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Judge, Prepared, Submission, keys};
-use crate::build::Source;
+use super::store::keys;
+use super::{Judge, Prepared, Submission};
 use crate::cache::Digest;
-use crate::error::Result;
-use crate::package::TimeRule;
+use crate::problem::TimeRule;
+use crate::program::build::Source;
 use crate::report::{Report, TestReport};
 use crate::sandbox::Limits;
-use crate::units::show_time;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::error::Result;
+use crate::util::units::show_time;
 
 /// The time limit while the solutions are timed.
 const PATIENCE: Duration = Duration::from_secs(30);

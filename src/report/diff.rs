@@ -1,8 +1,8 @@
 //! Reads a test's diff to draw it. Its lines get words, because a sign before a number would look
 //! like part of it.
 
-use crate::text::printable;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::text::printable;
 
 pub struct Diff {
     /// At which line the answer and the output are quoted from, in words.

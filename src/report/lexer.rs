@@ -209,7 +209,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(512))]
+        #![proptest_config(crate::util::testing::seeded(512))]
 
         #[test]
         fn the_tokens_are_the_whole_text(text in "[a1é题 \n\\\\'\"`/*#{}()]{0,40}") {

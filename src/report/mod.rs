@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::sandbox::SandboxMode;
 use crate::score::Score;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
 
 /// The version of every JSON document that the judge prints or stores for users.
 pub(crate) const SCHEMA: u32 = 1;

@@ -1,7 +1,7 @@
 //! Takes secret test data out of a report, for a contestant's eyes.
 
 use super::{Report, TestReport};
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
 
 impl Report {
     /// The report without anything that could quote a secret test or a jury program: diffs,

@@ -9,9 +9,9 @@ use super::table::Table;
 use super::{GroupReport, Report, TestReport};
 use crate::sandbox::SandboxMode;
 use crate::score::Score;
-use crate::text::{count, cut, one_line, printable};
-use crate::units::{Bytes, show_time};
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::text::{count, cut, one_line, printable};
+use crate::util::units::{Bytes, show_time};
 
 /// For how many tests of each verdict the diff or the program's own words are shown.
 const DETAILED: usize = 2;

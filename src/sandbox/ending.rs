@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::job::{Limits, MAX_ENTRIES};
-use crate::units::{Bytes, show_time};
+use crate::util::units::{Bytes, show_time};
 
 /// What a run used. These are the figures that it is judged by.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

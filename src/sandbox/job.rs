@@ -7,7 +7,7 @@ use regex_lite::Regex;
 use serde::{Deserialize, Serialize};
 
 use super::{Ending, Usage, View};
-use crate::units::Bytes;
+use crate::util::units::Bytes;
 
 /// In an argument, stands for the folder [`View::program`] as the program sees it.
 pub const PROGRAM: &str = "{dir}";
@@ -153,7 +153,7 @@ impl Outcome {
         let is_frame = |line: &[u8]| line.starts_with(b"\tat ") || line.starts_with(b"    at ");
         let runs = lines.chunk_by(|a, b| is_frame(a) && is_frame(b));
         let kept: Vec<&[u8]> = runs.flat_map(|run| run.iter().take(3)).copied().collect();
-        crate::text::last_lines(&kept.concat(), 8)
+        crate::util::text::last_lines(&kept.concat(), 8)
     }
 
     /// The cause, followed by the last lines of standard error.

@@ -8,7 +8,7 @@ use std::os::unix::fs::FileExt;
 
 use rustix::fs::{MemfdFlags, SealFlags, fcntl_add_seals, memfd_create, sendfile};
 
-use crate::error::{Doing, Result};
+use crate::util::error::{Doing, Result};
 
 pub(super) fn empty() -> io::Result<File> {
     Ok(memfd_create(c"judge", MemfdFlags::CLOEXEC)?.into())

@@ -41,7 +41,7 @@ pub use memfile::{memory_file, read_start, reader};
 pub use pool::{Running, shut_down_all};
 pub use view::View;
 
-use crate::error::{Error, Result};
+use crate::util::error::{Error, Result};
 use pool::Pool;
 
 /// How programs are confined.

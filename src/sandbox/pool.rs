@@ -13,8 +13,8 @@ use rustix::process::{Resource, getrlimit, setrlimit};
 
 use super::wire::{self, Answer, News, Order, Reply, Request};
 use super::{Job, Outcome, Probe, SandboxMode, Stop, View, ending, helper, memfile};
-use crate::error::{Doing, Error, Result};
-use crate::sync::lock;
+use crate::util::error::{Doing, Error, Result};
+use crate::util::sync::lock;
 
 /// Changing a helper's view costs about as much as a run, so a few are kept with theirs intact.
 const SPARE_HELPERS: usize = 2;

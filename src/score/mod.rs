@@ -5,14 +5,15 @@ mod skip;
 #[cfg(test)]
 mod tests;
 pub mod tree;
+pub mod verdict;
 
 use serde::{Deserialize, Serialize};
 
 pub use number::Score;
 pub use skip::Skipper;
 
-use crate::error::{Error, Result};
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::error::{Error, Result};
 use tree::{Custom, Fold, Mark, Tree};
 
 /// The most groups that a problem may have.

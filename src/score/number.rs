@@ -215,7 +215,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(256))]
+        #![proptest_config(crate::util::testing::seeded(256))]
 
         #[test]
         fn a_score_survives_json(above in 0..1_000_000usize, below in 1..100_000usize) {

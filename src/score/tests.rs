@@ -171,7 +171,7 @@ fn mark(verdict: Verdict) -> Mark {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(1000))]
+    #![proptest_config(crate::util::testing::seeded(1000))]
 
     #[test]
     fn pruning_never_changes_a_grade(tree in trees(), kinds in prop::collection::vec(0..5usize, TESTS)) {

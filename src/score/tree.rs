@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Score;
-use crate::error::Result;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::error::Result;
 
 /// Each node comes after its members and the nodes that it requires. The last is the root.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -57,7 +57,7 @@ fn read_lines<'a, T>(
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(3000))]
+    #![proptest_config(crate::util::testing::seeded(3000))]
 
     #[test]
     fn cms_and_hydro_agree_with_their_definitions((output, answer) in pairs()) {
@@ -71,7 +71,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(400))]
+    #![proptest_config(crate::util::testing::seeded(400))]
 
     #[test]
     fn kattis_agrees_with_problemtools(

@@ -178,7 +178,7 @@ fn pairs_of(alphabet: &'static [u8]) -> impl Strategy<Value = (Vec<u8>, Vec<u8>)
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(3000))]
+    #![proptest_config(crate::util::testing::seeded(3000))]
 
     #[test]
     fn streaming_agrees_with_the_plain_definitions((output, answer) in pairs()) {

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::gather::{Gathered, gather};
 use super::layout::{Names, Owner, Rule, Target, stem};
 use super::{Contestant, Found, Unmatched, Work, walk};
-use crate::package::{Kind, Problem};
+use crate::problem::{Kind, Problem};
 
 /// A file that could be judged.
 struct Candidate<'a> {

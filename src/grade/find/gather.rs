@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::Found;
 use super::layout::{Rule, stem, without_zip};
-use crate::build::{Origin, Source, SourceFile};
-use crate::error::{Error, Result};
-use crate::package::{Kind, Problem};
+use crate::problem::{Kind, Problem};
+use crate::program::build::{Origin, Source, SourceFile};
 use crate::report::lexer::{self, Syntax};
-use crate::units::Bytes;
+use crate::util::error::{Error, Result};
+use crate::util::units::Bytes;
 
 /// How many files of one folder are tried as the start of its program.
 const MAX_STARTS: usize = 50;

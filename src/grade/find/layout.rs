@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::download::{Download, Number, split_revision};
-use crate::error::{Error, Result};
-use crate::package::Problem;
+use crate::problem::Problem;
+use crate::util::error::{Error, Result};
 
 /// The names under which problems are handed in.
 pub struct Names<'a> {

@@ -14,9 +14,9 @@ use serde::Serialize;
 
 pub use layout::Names;
 
-use crate::build::Source;
-use crate::error::Result;
-use crate::workers::Workers;
+use crate::program::build::Source;
+use crate::util::error::Result;
+use crate::util::workers::Workers;
 use download::{Download, Number};
 use layout::{Owner, Place, Target};
 use people::Namesakes;

@@ -7,11 +7,11 @@ use unicode_normalization::UnicodeNormalization;
 use walkdir::{DirEntry, WalkDir};
 
 use super::layout::{Names, without_zip};
-use crate::archive::{self, Bounds};
-use crate::error::{Doing, Error, Fault, Result};
-use crate::interrupt::TemporaryFolder;
-use crate::text;
-use crate::units::Bytes;
+use crate::util::archive::{self, Bounds};
+use crate::util::error::{Doing, Error, Fault, Result};
+use crate::util::interrupt::TemporaryFolder;
+use crate::util::text;
+use crate::util::units::Bytes;
 
 const MAX_ENTRIES: usize = 500_000;
 const MAX_DEPTH: usize = 16;

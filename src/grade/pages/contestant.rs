@@ -3,13 +3,13 @@
 use maud::{Markup, PreEscaped, html};
 
 use super::{EXTRAS, FEEDBACK, INDEX, anchor, aside, index, known_as};
-use crate::error::Result;
 use crate::grade::Grading;
 use crate::grade::board::{Board, Outcome, Row};
 use crate::grade::spool::Spool;
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::html::{self, badge, fill};
-use crate::text::one_line;
+use crate::util::error::Result;
+use crate::util::text::one_line;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reader {

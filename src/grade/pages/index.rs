@@ -11,8 +11,8 @@ use crate::grade::{CSV, Graded, Grading, RESULTS, XLSX};
 use crate::report::html::{self, Extras, badge, fill};
 use crate::sandbox::SandboxMode;
 use crate::score::Score;
-use crate::text::{count, one_line, printable};
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::text::{count, one_line, printable};
 
 /// How many rows a list of files or of judge errors may have. `results.json` has them all.
 const MAX_LISTED: usize = 2000;

@@ -15,13 +15,13 @@ use maud::{Markup, html};
 use super::board::Row;
 use super::spool::Spool;
 use super::{Graded, Grading};
-use crate::build::Source;
-use crate::disk;
-use crate::error::Result;
+use crate::program::build::Source;
 use crate::report::Report;
 use crate::report::html::{self, Extras};
-use crate::text::one_line;
-use crate::workers::Workers;
+use crate::util::disk;
+use crate::util::error::Result;
+use crate::util::text::one_line;
+use crate::util::workers::Workers;
 use contestant::Reader;
 
 pub const INDEX: &str = "index.html";

@@ -6,7 +6,7 @@ use super::{EXTRAS, INDEX, aside, known_as, link, percent};
 use crate::grade::board::Board;
 use crate::grade::similar::{Pair, compared};
 use crate::report::html::{self, code};
-use crate::text::{count, one_line};
+use crate::util::text::{count, one_line};
 
 pub fn page(board: &Board, pair: &Pair) -> String {
     let [first, second] = pair.rows.map(|row| known_as(&board.rows[row]));

@@ -4,12 +4,12 @@ use maud::{Markup, html};
 
 use super::{anchor, index, known_as, link};
 use crate::grade::board::{Board, Outcome, Row};
-use crate::package::Problem;
+use crate::problem::Problem;
 use crate::report::html::{fill, meaning};
 use crate::score::Score;
-use crate::text::{count, one_line};
-use crate::units::show_time;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::text::{count, one_line};
+use crate::util::units::show_time;
 
 /// The histogram has this many bars, and one more for full marks.
 const BINS: usize = 10;

@@ -8,9 +8,9 @@ use std::path::Path;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
 use super::find::Contestant;
-use crate::error::{Error, Result};
-use crate::text;
-use crate::units::Bytes;
+use crate::util::error::{Error, Result};
+use crate::util::text;
+use crate::util::units::Bytes;
 
 const MAX_SIZE: Bytes = Bytes::mib(16);
 
@@ -333,7 +333,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(128))]
+        #![proptest_config(crate::util::testing::seeded(128))]
 
         #[test]
         fn every_way_of_saving_reads_alike(

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::{ADVICE, HEADER_ROWS, Person};
-use crate::error::{Error, Result};
+use crate::util::error::{Error, Result};
 
 const MAX_COLUMNS: usize = 1000;
 

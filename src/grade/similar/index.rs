@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{MAX_PAIRS, MIN_LIKENESS, prints};
-use crate::build::SourceFile;
-use crate::workers::Workers;
+use super::{MAX_PAIRS, MIN_LIKENESS, fingerprints};
+use crate::program::build::SourceFile;
+use crate::util::workers::Workers;
 
 /// Fewer shared fingerprints than this, about three lines' worth, are chance.
 const MIN_SHARED: u32 = 10;
@@ -34,7 +34,7 @@ fn weight(holders: usize, all: usize) -> f64 {
 
 impl Index {
     pub fn new(files: &[Cow<SourceFile>], workers: &Workers) -> Self {
-        let prints = workers.map(files, |file| prints::fingerprints(file));
+        let prints = workers.map(files, |file| fingerprints::fingerprints(file));
         let mut held = Vec::new();
         for (source, own) in prints.into_iter().enumerate() {
             held.extend(own.into_iter().map(|print| (print, source)));

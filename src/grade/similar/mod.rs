@@ -1,15 +1,15 @@
 //! Ranks the pairs of sources that are most alike. It is a lead for a person, and no score
 //! depends on it.
 
+mod fingerprints;
 mod index;
 mod passages;
-mod prints;
 
 use std::borrow::Cow;
 
 use super::board::Board;
-use crate::build::{Source, SourceFile};
-use crate::workers::Workers;
+use crate::program::build::{Source, SourceFile};
+use crate::util::workers::Workers;
 use index::Index;
 use passages::{Passage, passages};
 

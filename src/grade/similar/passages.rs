@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use super::Index;
-use super::prints::{Gram, grams};
-use crate::build::SourceFile;
+use super::fingerprints::{Gram, grams};
+use crate::program::build::SourceFile;
 
 /// At how many places in the second source a passage is tried.
 const MAX_STARTS: usize = 8;

@@ -3,7 +3,7 @@
 use maud::{Markup, Render, html};
 
 use crate::report::lexer::{Kind, Syntax, Token};
-use crate::text::printable;
+use crate::util::text::printable;
 
 /// How much of a source is shown.
 const MAX_BYTES: usize = 128 << 10;

@@ -9,7 +9,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub use submission::{article, sources, submission};
 
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
 
 /// The style sheet for everything that this module draws. Gauges also use `style` attributes.
 pub const STYLE: &str = include_str!("style.css");

@@ -5,14 +5,14 @@ use std::collections::HashMap;
 use maud::{Markup, html};
 
 use super::{badge, code, fill, meaning};
-use crate::build::SourceFile;
+use crate::program::build::SourceFile;
 use crate::report::diff::Diff;
 use crate::report::terminal::{depth, time};
 use crate::report::{GroupReport, Report, TestReport};
 use crate::sandbox::SandboxMode;
-use crate::text::{count, one_line, printable};
-use crate::units::Bytes;
-use crate::verdict::Verdict;
+use crate::score::verdict::Verdict;
+use crate::util::text::{count, one_line, printable};
+use crate::util::units::Bytes;
 
 /// For how many tests the diff or the program's own words begin unfolded.
 const UNFOLDED: usize = 2;

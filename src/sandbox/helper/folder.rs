@@ -16,7 +16,7 @@ use super::identity::Identity;
 use super::sys;
 use crate::sandbox::job::MAX_ENTRIES;
 use crate::sandbox::memfile::copy_all;
-use crate::text::{cut, one_line};
+use crate::util::text::{cut, one_line};
 
 const DOTS: [&CStr; 2] = [c".", c".."];
 const FOLDER: OFlags = OFlags::DIRECTORY

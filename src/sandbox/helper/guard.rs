@@ -11,10 +11,10 @@ use std::time::Duration;
 
 use libc::*;
 
-use super::{census, policy, sys};
+use super::{policy, process_tree, sys};
 use crate::sandbox::Role;
 use crate::sandbox::job::MAX_TASKS;
-use crate::units::Bytes;
+use crate::util::units::Bytes;
 
 /// The most memory files, and the most socket pairs, that a run may make. Their buffers are the
 /// kernel's, so nothing else bounds them.
@@ -151,9 +151,9 @@ impl Guard {
         #[allow(non_upper_case_globals)]
         match call {
             SYS_exit_group => {
-                self.peak_at_exit = self.peak_at_exit.max(census::peak_of(caller));
+                self.peak_at_exit = self.peak_at_exit.max(process_tree::peak_of(caller));
                 if caller != self.leader {
-                    self.waits_of_the_exited += census::waited_for_a_core(caller);
+                    self.waits_of_the_exited += process_tree::waited_for_a_core(caller);
                 }
                 Answer::Proceed
             }
@@ -201,7 +201,7 @@ impl Guard {
 
     fn fork(&mut self) -> Answer {
         if self.tasks >= MAX_TASKS && !self.full {
-            self.tasks = census::count_tasks();
+            self.tasks = process_tree::count_tasks();
             self.full = self.tasks >= MAX_TASKS;
         }
         if self.full {

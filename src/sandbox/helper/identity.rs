@@ -9,8 +9,8 @@ use rustix::process::{getegid, geteuid};
 use rustix::thread::{self, CapabilitiesSecureBits, CapabilitySet};
 
 use super::sys;
-use crate::error::{Doing, Error, Result};
 use crate::sandbox::SandboxMode;
+use crate::util::error::{Doing, Error, Result};
 
 const NOBODY: u32 = 65534;
 

@@ -11,9 +11,9 @@ use std::path::PathBuf;
 use rustix::process::{self, Signal};
 
 use super::identity::Identity;
-use super::{census, folder, sys};
-use crate::error::{Doing, Result};
+use super::{folder, process_tree, sys};
 use crate::sandbox::SandboxMode;
+use crate::util::error::{Doing, Result};
 
 /// What the keeper hands to the helper.
 pub struct Kept {
@@ -39,7 +39,7 @@ pub fn split(mode: SandboxMode) -> Result<Kept> {
         // SAFETY: from here the keeper only exits, so the socket is not used or closed again.
         unsafe { libc::close(0) };
         while sys::reap(true).is_ok_and(|ended| ended.is_none_or(|ended| ended.pid != helper)) {}
-        census::end_descendants(|_| {});
+        process_tree::end_descendants(|_| {});
     }
     if let Some(scratch) = &kept.scratch {
         let _ = folder::remove(scratch);

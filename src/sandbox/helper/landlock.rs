@@ -10,8 +10,8 @@ use ::landlock::{
 };
 
 use super::sys;
-use crate::error::{Doing, Error, Result};
 use crate::sandbox::view::{DEVICES, Piece, View};
+use crate::util::error::{Doing, Error, Result};
 
 /// The newest version whose rights are asked for. Older kernels enforce those that they know, and
 /// the seccomp filter covers the rest.

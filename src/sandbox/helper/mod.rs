@@ -6,7 +6,6 @@
 
 #![allow(unsafe_code)]
 
-mod census;
 mod filter;
 mod folder;
 mod guard;
@@ -14,6 +13,7 @@ mod identity;
 mod keeper;
 mod landlock;
 mod policy;
+mod process_tree;
 mod root;
 mod run;
 mod spawn;
@@ -28,7 +28,7 @@ use std::process::Command;
 
 use super::SandboxMode;
 use super::wire::{self, Answer, News, Order};
-use crate::error::{Doing, Result};
+use crate::util::error::{Doing, Result};
 use run::Runner;
 
 /// The environment variable that makes a process a helper. Its value is the mode.

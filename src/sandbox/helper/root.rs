@@ -13,10 +13,10 @@ use std::path::{Path, PathBuf};
 use rustix::mount::{self, MountFlags, MountPropagationFlags, UnmountFlags};
 
 use super::sys;
-use crate::error::{Doing, Result};
 use crate::sandbox::job::MAX_ENTRIES;
 use crate::sandbox::view::{DEVICES, Piece, View};
-use crate::units::Bytes;
+use crate::util::error::{Doing, Result};
+use crate::util::units::Bytes;
 
 /// Where the root is assembled. Any folder that no view needs would do.
 pub const STAGE: &str = "/sys";

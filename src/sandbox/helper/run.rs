@@ -17,12 +17,12 @@ use super::keeper::Kept;
 use super::spawn::{Plan, spawn};
 use super::stderr::Stderr;
 use super::watch::{Scene, Watch};
-use super::{census, filter, landlock, root, sys};
-use crate::error::{Doing, Error, Result};
+use super::{filter, landlock, process_tree, root, sys};
 use crate::sandbox::ending::Status;
 use crate::sandbox::wire::{Reply, Request};
 use crate::sandbox::{PROGRAM, Role, SandboxMode, View};
-use crate::units::Bytes;
+use crate::util::error::{Doing, Error, Result};
+use crate::util::units::Bytes;
 
 /// What stays ready from one run to the next with the same view.
 struct Stage {
@@ -75,7 +75,7 @@ impl Runner {
             }
             SandboxMode::None => {}
         }
-        census::require_support()?;
+        process_tree::require_support()?;
         let mut listener = None;
         if mode != SandboxMode::None {
             set_dumpable_behavior(DumpableBehavior::NotDumpable).doing("hide the helper")?;

@@ -12,9 +12,9 @@ use rustix::process::{Resource, Rlimit};
 
 use super::identity::Identity;
 use super::{landlock, sys};
-use crate::error::{Doing, Error, Result};
 use crate::sandbox::job::MAX_TASKS;
 use crate::sandbox::{Limits, Role};
+use crate::util::error::{Doing, Error, Result};
 
 const MAX_OPEN_FILES: u64 = 1024;
 const COMPILER_STACK: u64 = 64 << 20;

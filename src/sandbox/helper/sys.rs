@@ -9,7 +9,7 @@ use std::time::Duration;
 use libc::{c_int, c_long, pid_t};
 
 use crate::sandbox::ending::Status;
-use crate::units::Bytes;
+use crate::util::units::Bytes;
 
 /// Which argument of a call carries the [`pass`].
 pub const PASS_ARGUMENT: u32 = 4;

@@ -10,17 +10,17 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, PidfdFlags, pidfd_open};
 use wildmatch::WildMatch;
 
-use super::census::{self, Census};
 use super::folder::{Contents, Folder};
 use super::guard::{self, Guard};
+use super::process_tree::{self, ProcessTree};
 use super::stderr::Stderr;
 use super::sys::{self, Reaped};
-use crate::error::{Doing, Error, Result};
 use crate::sandbox::ending::{Evidence, Status, Stop, Usage};
 use crate::sandbox::job::{MAX_ENTRIES, MAX_TASKS};
 use crate::sandbox::wire::{self, Answer, News, Order, Request};
 use crate::sandbox::{Probe, Role};
-use crate::units::Bytes;
+use crate::util::error::{Doing, Error, Result};
+use crate::util::units::Bytes;
 
 const SAMPLE_EVERY: Duration = Duration::from_millis(10);
 
@@ -91,9 +91,9 @@ impl<'a> Watch<'a> {
         if self.ended.is_none() {
             sys::kill(-self.leader);
         }
-        census::end_descendants(|child| self.account(child));
+        process_tree::end_descendants(|child| self.account(child));
         followed?;
-        self.measure(&Census(Vec::new()));
+        self.measure(&ProcessTree(Vec::new()));
         self.evidence()
     }
 
@@ -147,7 +147,7 @@ impl<'a> Watch<'a> {
             Order::Run(_) => return Err(Error::judge("a request came during a run")),
             Order::Stop(why) => self.stop = Some(why),
             Order::Probe => {
-                let census = Census::take();
+                let census = ProcessTree::take();
                 let probe = Probe {
                     activity: census.activity(),
                     open_pipes: census.open_pipes(),
@@ -167,7 +167,7 @@ impl<'a> Watch<'a> {
         if self.ended.is_some() {
             return;
         }
-        let census = Census::take();
+        let census = ProcessTree::take();
         self.guard.sampled();
         self.own_waits_at_first_sample.get_or_insert_with(own_waits);
         self.measure(&census);
@@ -194,13 +194,13 @@ impl<'a> Watch<'a> {
 
     /// How long the run has waited for a core. It waits for the guard too, so the helper's own
     /// waits count.
-    fn waits(&self, census: &Census) -> Duration {
+    fn waits(&self, census: &ProcessTree) -> Duration {
         let of_the_helper =
             own_waits().saturating_sub(self.own_waits_at_first_sample.unwrap_or(Duration::MAX));
         census.waited_for_a_core() + self.guard.waits_of_the_exited + of_the_helper
     }
 
-    fn measure(&mut self, census: &Census) {
+    fn measure(&mut self, census: &ProcessTree) {
         let Scene {
             folder,
             given,
@@ -286,7 +286,7 @@ impl<'a> Watch<'a> {
 }
 
 fn own_waits() -> Duration {
-    census::waited_for_a_core(std::process::id() as pid_t)
+    process_tree::waited_for_a_core(std::process::id() as pid_t)
 }
 
 fn length(file: &File) -> u64 {

@@ -10,7 +10,7 @@ use super::{Gate, OPERATOR, SUBMITTER, Server, UNCONFINED, hand_in, id_in, right
 use crate::support::wait_until;
 
 static DOCUMENT: LazyLock<Value> = LazyLock::new(|| {
-    serde_json::from_str(include_str!("../../../src/serve/api/openapi.json")).unwrap()
+    serde_json::from_str(include_str!("../../../src/service/api/openapi.json")).unwrap()
 });
 
 fn resolved(part: &Value) -> &Value {

@@ -1,0 +1,385 @@
+//! The programs of one dialogue as they run: their pipes, their ends, and the clock.
+
+use std::os::fd::BorrowedFd;
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use super::Interaction;
+use super::transcript::{Speaker, Transcript};
+use crate::check::Review;
+use crate::sandbox::{Activity, Channel, Ending, Outcome, Probe, Running, Stop, Turn};
+use crate::util::error::{Doing, Result};
+
+/// How often a jury program is looked at while the end of its input is held back.
+const GLANCE: Duration = Duration::from_millis(1);
+/// How long that is done after a clean exit, for one that polls and so is never seen to wait.
+const MAX_HOLD: Duration = Duration::from_secs(1);
+/// How often a jury program is looked at, to see whether it has closed its output.
+const LOOK: Duration = Duration::from_millis(100);
+/// What a submission has left to answer in, when the jury has used up the wall time.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// One run of the submission.
+struct Participant<'a> {
+    running: Option<Running<'a>>,
+    to_jury: Channel,
+    from_jury: Channel,
+}
+
+pub struct InteractionSession<'a> {
+    dialogue: &'a Interaction<'a>,
+    jury: Option<Running<'a>>,
+    seats: Vec<Participant<'a>>,
+    started: Instant,
+    /// The wall time that is not the submission's doing.
+    excused: Duration,
+    /// Since when the jury is kept from seeing that a run has ended.
+    held_since: Option<Instant>,
+    was_still: bool,
+    last_look: Instant,
+    record: Record,
+}
+
+/// What came of a dialogue.
+#[derive(Default)]
+pub struct Record {
+    /// None if the jury's program was stopped, because the submission had failed.
+    pub review: Option<Review>,
+    /// The runs in the order in which they ended.
+    pub runs: Vec<Outcome>,
+    /// The first of `runs` that failed by itself.
+    pub failed: Option<usize>,
+    /// Whether the jury's program was shown the end of its input.
+    pub saw_the_end: bool,
+    /// The most bytes that the judge took from one run.
+    pub most_written: u64,
+    /// Whether one wrote more than the output limit after the jury had accepted.
+    pub is_flooded: bool,
+    pub transcript: Option<Transcript>,
+}
+
+impl<'a> InteractionSession<'a> {
+    /// Starts the programs. With a transcript, all that they say passes through the judge.
+    pub fn set(dialogue: &'a Interaction, turn: &'a Turn, is_transcribed: bool) -> Result<Self> {
+        let channel = || Channel::new(is_transcribed, dialogue.capacity).doing("make a pipe");
+        let mut seats = Vec::new();
+        for job in &dialogue.runs {
+            let (to_jury, from_jury) = (channel()?, channel()?);
+            let pipes: Vec<_> = ends(dialogue.own_descriptor, &from_jury, &to_jury).collect();
+            let running = Some(turn.start(job, &pipes)?);
+            seats.push(Participant {
+                running,
+                to_jury,
+                from_jury,
+            });
+        }
+        let numbers = (dialogue.jury_descriptor..).step_by(2);
+        let pipes = seats.iter().zip(numbers);
+        let pipes: Vec<_> = pipes
+            .flat_map(|(seat, at)| ends(at, &seat.to_jury, &seat.from_jury))
+            .collect();
+        let jury = Some(turn.start(&dialogue.jury, &pipes)?);
+        Ok(InteractionSession {
+            record: Record {
+                transcript: is_transcribed.then(|| Transcript::new(seats.len())),
+                ..Record::default()
+            },
+            dialogue,
+            jury,
+            seats,
+            started: Instant::now(),
+            excused: Duration::ZERO,
+            held_since: None,
+            was_still: false,
+            last_look: Instant::now(),
+        })
+    }
+
+    /// Follows the programs until the result is certain, and stops what is left of them.
+    pub fn play(mut self) -> Result<Record> {
+        while !self.is_decided() {
+            self.wait()?;
+            let is_quiet = self.pump()?;
+            if self.held_since.is_some() && self.jury.is_some() {
+                self.glance(is_quiet)?;
+            }
+            if self.is_anyone_seated() && self.last_look.elapsed() >= LOOK {
+                self.pass_on_a_close()?;
+            }
+            if self.is_anyone_seated() && self.time_left().is_zero() {
+                self.mind_the_clock()?;
+            }
+        }
+        self.stop_jury()?;
+        for running in self.seats.iter_mut().filter_map(|seat| seat.running.take()) {
+            self.record.runs.push(running.stop(Stop::Needless)?);
+        }
+        self.seats.iter_mut().try_for_each(|seat| seat.desert())?;
+        // The last words may still be in the pipes.
+        while self.record.transcript.is_some() && !self.pump()? {}
+        Ok(self.record)
+    }
+
+    fn is_decided(&self) -> bool {
+        let Record {
+            review,
+            failed,
+            is_flooded,
+            ..
+        } = &self.record;
+        match review {
+            None => self.jury.is_none(),
+            Some(review) if !review.check.earns_something() => true,
+            Some(_) => failed.is_some() || *is_flooded || !self.is_anyone_seated(),
+        }
+    }
+
+    fn is_anyone_seated(&self) -> bool {
+        self.seats.iter().any(|seat| seat.running.is_some())
+    }
+
+    fn time_left(&self) -> Duration {
+        let wall = self.dialogue.limits.wall() * self.seats.len() as u32;
+        (wall + self.excused).saturating_sub(self.started.elapsed())
+    }
+
+    /// Waits for something to do, and takes in the programs that have ended.
+    fn wait(&mut self) -> Result<()> {
+        let programs = || {
+            self.seats
+                .iter()
+                .map(|seat| &seat.running)
+                .chain([&self.jury])
+        };
+        let ends = programs()
+            .flatten()
+            .map(|running| PollFd::from_borrowed_fd(running.end(), PollFlags::IN));
+        let channels = self
+            .seats
+            .iter()
+            .flat_map(|seat| [&seat.to_jury, &seat.from_jury]);
+        let mut sources: Vec<_> = ends.chain(channels.filter_map(Channel::awaited)).collect();
+        let timeout = match self.held_since {
+            Some(_) if self.jury.is_some() => GLANCE,
+            _ if self.is_anyone_seated() => self.time_left().min(LOOK),
+            _ => MAX_HOLD,
+        };
+        let timeout = Timespec::try_from(timeout).doing("set a timeout")?;
+        rustix::io::retry_on_intr(|| poll(&mut sources, Some(&timeout)))
+            .doing("wait for the programs")?;
+        let mut ready = sources.iter().map(|source| !source.revents().is_empty());
+        let ended: Vec<bool> = programs()
+            .map(|it| it.is_some() && ready.next() == Some(true))
+            .collect();
+        for index in (0..self.seats.len()).filter(|&index| ended[index]) {
+            self.end_run(index, None)?;
+        }
+        match ended.last() {
+            Some(true) => self.end_jury(),
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns whether nothing is on its way through the judge.
+    fn pump(&mut self) -> Result<bool> {
+        let (record, mut is_quiet) = (&mut self.record, true);
+        for (index, seat) in self.seats.iter_mut().enumerate() {
+            let speakers = [Speaker::Jury(index), Speaker::Submission(index)];
+            for (speaker, channel) in speakers
+                .into_iter()
+                .zip([&mut seat.from_jury, &mut seat.to_jury])
+            {
+                let hear = |words: &[u8]| {
+                    record
+                        .transcript
+                        .iter_mut()
+                        .for_each(|it| it.hear(speaker, words))
+                };
+                is_quiet &= channel.pump(hear).doing("pass on what a program wrote")?;
+            }
+            record.most_written = record.most_written.max(seat.to_jury.taken);
+            record.is_flooded |= seat.to_jury.thrown_away > self.dialogue.limits.output.0;
+        }
+        Ok(is_quiet)
+    }
+
+    fn end_run(&mut self, index: usize, why: Option<Stop>) -> Result<()> {
+        let seat = &mut self.seats[index];
+        let outcome = match (seat.running.take(), why) {
+            (Some(running), Some(why)) => running.stop(why)?,
+            (Some(running), None) => running.finish()?,
+            (None, _) => return Ok(()),
+        };
+        seat.from_jury.desert().doing("drain a pipe")?;
+        if !outcome.succeeded() {
+            self.record.failed.get_or_insert(self.record.runs.len());
+        }
+        self.record.runs.push(outcome);
+        self.held_since.get_or_insert_with(Instant::now);
+        self.was_still = false;
+        // Only a transcribed dialogue has to know whether the jury was waiting for a clean exit.
+        if self.record.transcript.is_none() {
+            self.show_the_end();
+        }
+        Ok(())
+    }
+
+    /// Lets the jury see which runs have ended, unless one failed.
+    fn show_the_end(&mut self) {
+        if self.record.failed.is_none() && self.jury.is_some() {
+            let ended = self.seats.iter_mut().filter(|seat| seat.running.is_none());
+            ended.for_each(|seat| seat.to_jury.close());
+            self.record.saw_the_end = true;
+            self.held_since = None;
+        }
+    }
+
+    fn end_jury(&mut self) -> Result<()> {
+        let Some(jury) = self.jury.take() else {
+            return Ok(());
+        };
+        let outcome = jury.finish()?;
+        self.excused = self.excused.max(outcome.usage.cpu);
+        self.excused += GRACE.saturating_sub(self.time_left());
+        let review = self.dialogue.review(outcome)?;
+        // After a rejection the runs are stopped as they are, and get no cause to fail.
+        if review.check.earns_something() {
+            for seat in &mut self.seats {
+                seat.from_jury.close();
+                seat.to_jury.desert().doing("drain a pipe")?;
+            }
+        }
+        self.record.review = Some(review);
+        Ok(())
+    }
+
+    fn stop_jury(&mut self) -> Result<()> {
+        self.jury
+            .take()
+            .map_or(Ok(()), |jury| jury.stop(Stop::Needless).map(drop))
+    }
+
+    /// Finds out whether the jury has dealt with all that was said before a run ended.
+    fn glance(&mut self, is_quiet: bool) -> Result<()> {
+        let (jury, runs) = self.probe()?;
+        let is_still = is_quiet
+            && jury.is_some_and(|jury| jury.activity == Activity::Reading)
+            && runs.iter().all(|run| run.activity != Activity::Busy)
+            && self.pump()?;
+        // Threads are looked at one by one, so it has to show twice.
+        let is_certain = std::mem::replace(&mut self.was_still, is_still) && is_still;
+        if is_certain && self.record.failed.is_some() {
+            return self.stop_jury();
+        }
+        if is_certain
+            || self
+                .held_since
+                .is_some_and(|since| since.elapsed() > MAX_HOLD)
+        {
+            self.show_the_end();
+        }
+        Ok(())
+    }
+
+    /// A jury program that has closed its output and still listens means a run to see that end.
+    fn pass_on_a_close(&mut self) -> Result<()> {
+        self.last_look = Instant::now();
+        let Some(jury) = self
+            .probe()?
+            .0
+            .filter(|jury| jury.activity == Activity::Reading)
+        else {
+            return Ok(());
+        };
+        for seat in &mut self.seats {
+            if seat.to_jury.is_held_by(&jury) && !seat.from_jury.is_held_by(&jury) {
+                seat.from_jury.close();
+            }
+        }
+        Ok(())
+    }
+
+    /// Stops the submission, unless the wall time went to the jury or to a busy host.
+    fn mind_the_clock(&mut self) -> Result<()> {
+        let (jury, runs) = self.probe()?;
+        let all_are = |activity| runs.iter().all(|run| run.activity == activity);
+        let mut excused: Duration = runs
+            .iter()
+            .chain(&jury)
+            .map(|it| it.waited_for_a_core)
+            .sum();
+        match &jury {
+            Some(jury) if jury.activity == Activity::Busy && all_are(Activity::Reading) => {
+                excused = self.excused + GRACE;
+            }
+            // The jury's time is the submission's doing if it writes faster than can be read.
+            Some(jury) if !all_are(Activity::Writing) => excused += jury.cpu,
+            _ => {}
+        }
+        self.excused = self.excused.max(excused);
+        if self.time_left() > GLANCE {
+            return Ok(());
+        }
+        let is_deadlock =
+            all_are(Activity::Reading) && jury.is_some_and(|it| it.activity == Activity::Reading);
+        let first = self.record.runs.len();
+        (0..self.seats.len()).try_for_each(|index| self.end_run(index, Some(Stop::Wall)))?;
+        let mut stopped = self.record.runs[first..].iter_mut();
+        let Some(late) = stopped.find(|run| run.ending == Ending::WallLimit) else {
+            return Ok(());
+        };
+        if is_deadlock {
+            let role = self.dialogue.referee.role;
+            late.cause += &format!(
+                "; the {role} was waiting for it too, so it may not have flushed its output"
+            );
+        }
+        self.stop_jury()
+    }
+
+    /// What the jury and the runs are doing. Those that have ended are taken in.
+    fn probe(&mut self) -> Result<(Option<Probe>, Vec<Probe>)> {
+        let mut runs = Vec::new();
+        for index in 0..self.seats.len() {
+            match self.seats[index]
+                .running
+                .as_mut()
+                .map(Running::probe)
+                .transpose()?
+                .flatten()
+            {
+                Some(probe) => runs.push(probe),
+                None => self.end_run(index, None)?,
+            }
+        }
+        let jury = self
+            .jury
+            .as_mut()
+            .map(Running::probe)
+            .transpose()?
+            .flatten();
+        if jury.is_none() {
+            self.end_jury()?;
+        }
+        Ok((jury, runs))
+    }
+}
+
+impl Participant<'_> {
+    fn desert(&mut self) -> Result<()> {
+        self.to_jury
+            .desert()
+            .and(self.from_jury.desert())
+            .doing("drain a pipe")
+    }
+}
+
+/// A program's ends of its two channels, as descriptors `first` and the next.
+fn ends<'a>(
+    first: i32,
+    input: &'a Channel,
+    output: &'a Channel,
+) -> impl Iterator<Item = (i32, BorrowedFd<'a>)> {
+    (first..).zip([input.reader()].into_iter().chain(output.writer()))
+}

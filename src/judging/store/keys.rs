@@ -1,0 +1,156 @@
+//! The keys of stored results: everything that a build or a test's result depends on.
+//!
+//! The model is taken apart here without `..`, so that a new field does not compile until it is
+//! either part of a key or named as none.
+
+use crate::cache::Digest;
+use crate::check::Terms;
+use crate::judging::jury::JuryProgram;
+use crate::judging::{Data, Judge, Prepared, Submission};
+use crate::problem::{
+    Attachment, CheckerKind, Extras, Interactor, Io, JurySource, Kind, Manager, Problem, Task,
+};
+use crate::sandbox::{Limits, SandboxMode};
+use crate::util::error::{Error, Result};
+
+/// What one test's results depend on, beside the program and its limits.
+pub(crate) struct TestKeys {
+    /// For a run that did not end well, and so met neither the checker nor the answer.
+    unchecked: Digest,
+    checked: Digest,
+}
+
+impl TestKeys {
+    /// The keys of an unchecked and of a checked result.
+    pub fn under(&self, limits: Limits) -> [Digest; 2] {
+        [self.unchecked, self.checked].map(|key| Digest::key("result", &(key, limits)))
+    }
+}
+
+pub(crate) fn of_program(
+    judge: &Judge,
+    submission: &Submission,
+    sandbox: SandboxMode,
+) -> Result<Digest> {
+    let source = &submission.prepared.problem.complete(&submission.source)?;
+    let program = (
+        judge.builder.key(source)?,
+        &source.class,
+        &source.language.out_of_memory,
+    );
+    Ok(Digest::key(
+        "log",
+        &(env!("CARGO_PKG_VERSION"), sandbox, program),
+    ))
+}
+
+pub(crate) fn of_build(submission: &Submission) -> Digest {
+    Digest::key(
+        "compilation",
+        &submission.prepared.problem.settings.compile_limits,
+    )
+}
+
+pub(crate) fn of_tests(judge: &Judge, prepared: &Prepared) -> Result<Vec<TestKeys>> {
+    let problem = &prepared.problem;
+    let (task, jury) = (of_task(problem), of_jury(judge, problem)?);
+    // In a dialogue, and from one pass to the next, the jury has a say in how the run ends.
+    let jury_takes_part = problem.is_dialogue() || problem.task.passes.is_some();
+    let mut keys = Vec::new();
+    for (test, data) in problem.tests.iter().zip(&prepared.data) {
+        let Extras {
+            arguments,
+            files,
+            terms,
+            output_name,
+        } = &test.extras;
+        let (input, answer) = (
+            data.input.digest(&judge.cache)?,
+            data.answer.digest(&judge.cache)?,
+        );
+        // Outputs that are handed in go by their tests' places.
+        let place = matches!(problem.task.kind, Kind::OutputOnly).then_some((
+            data.index,
+            &test.name,
+            output_name,
+        ));
+        let run = (task, input, arguments, attached(judge, files)?, place);
+        let run = Digest::key("run", &run);
+        let Terms {
+            arguments,
+            comparison,
+            worth,
+        } = terms;
+        let terms = (arguments, format!("{comparison:?} {worth:?}"));
+        let checked = Digest::key("check", &(run, answer, jury, terms));
+        let unchecked = if jury_takes_part { checked } else { run };
+        keys.push(TestKeys { unchecked, checked });
+    }
+    Ok(keys)
+}
+
+/// How a submission is run.
+fn of_task(problem: &Problem) -> Digest {
+    let Task {
+        kind,
+        passes,
+        // These are in the keys of the programs.
+        included: _,
+        constants: _,
+        // A source in another language is never looked up.
+        languages: _,
+        // These are in the limits.
+        time_multipliers: _,
+        memory_multipliers: _,
+    } = &problem.task;
+    let Io { input, output } = &problem.io;
+    Digest::key(
+        "task",
+        &(matches!(kind, Kind::OutputOnly), passes, input, output),
+    )
+}
+
+/// The programs that judge it.
+fn of_jury(judge: &Judge, problem: &Problem) -> Result<Digest> {
+    let program = |role, source: &JurySource| {
+        let key = JuryProgram::read(judge, problem, role, source)?.key;
+        Ok::<_, Error>((key, attached(judge, &source.resources)?))
+    };
+    let checker = match &problem.checker {
+        CheckerKind::BuiltIn(comparison) => (Vec::new(), format!("{comparison:?}")),
+        CheckerKind::Program(source, protocol) => {
+            (vec![program("checker", source)?], format!("{protocol:?}"))
+        }
+        CheckerKind::Programs(sources, protocol) => {
+            let programs = sources.iter().map(|source| program("checker", source));
+            (programs.collect::<Result<_>>()?, format!("{protocol:?}"))
+        }
+    };
+    let partner = match &problem.task.kind {
+        Kind::Batch | Kind::OutputOnly => None,
+        Kind::Interactive(Interactor {
+            source,
+            protocol,
+            then_checker,
+        }) => Some((
+            program("interactor", source)?,
+            format!("{protocol:?} {then_checker}"),
+        )),
+        Kind::Communication(Manager {
+            source,
+            processes,
+            wiring,
+        }) => Some((
+            program("manager", source)?,
+            format!("{wiring:?} {processes}"),
+        )),
+    };
+    Ok(Digest::key("jury", &(checker, partner)))
+}
+
+fn attached(judge: &Judge, files: &[Attachment]) -> Result<Vec<(String, Digest)>> {
+    let digest = |Attachment { name, path }: &Attachment| {
+        Ok((name.clone(), Data::at(path).digest(&judge.cache)?))
+    };
+    files.iter().map(digest).collect()
+}

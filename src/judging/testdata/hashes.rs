@@ -1,0 +1,147 @@
+//! `hashes.toml`: what a problem's tests must be, committed in their place.
+
+use std::fmt;
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use crate::cache::Digest;
+use crate::judging::{Judge, TestData};
+use crate::problem::Problem;
+use crate::util::config::{ConfigFile, FORMAT};
+use crate::util::error::{Error, Result};
+
+const HEADING: &str =
+    "# The BLAKE3 hash of every test. `judge generate --update` writes this file.\n";
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Hashes {
+    format: u32,
+    #[serde(default)]
+    tests: IndexMap<String, Pair>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Pair {
+    input: Digest,
+    answer: Digest,
+}
+
+/// A test that is not as committed.
+#[derive(Debug, Serialize)]
+pub struct Mismatch {
+    pub test: String,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Input,
+    Answer,
+    /// The test has no hashes.
+    New,
+    /// The hashes have no test.
+    Gone,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let test = &self.test;
+        match self.kind {
+            Kind::Input => write!(
+                f,
+                "the input of test `{test}` differs from its committed hash"
+            ),
+            Kind::Answer => write!(
+                f,
+                "the answer of test `{test}` differs from its committed hash"
+            ),
+            Kind::New => write!(f, "test `{test}` has no committed hash"),
+            Kind::Gone => write!(f, "test `{test}` has a committed hash, but is gone"),
+        }
+    }
+}
+
+/// How the tests differ from the committed hashes; `None` if the package has none.
+pub fn compare(
+    judge: &Judge,
+    problem: &Problem,
+    data: &[TestData],
+) -> Result<Option<Vec<Mismatch>>> {
+    let Some(path) = problem.jury.hashes.as_ref().filter(|path| path.exists()) else {
+        return Ok(None);
+    };
+    let parsed = ConfigFile::read(path)?.parse::<Hashes>();
+    let mut committed = parsed
+        .map_err(|error| {
+            error.help("restore it, or write it anew with `judge generate PROBLEM --update`")
+        })?
+        .tests;
+    let mut mismatches = Vec::new();
+    for (test, made) in of(judge, problem, data)?.tests {
+        let kind = match committed.swap_remove(&test) {
+            None => Kind::New,
+            Some(pair) if pair.input != made.input => Kind::Input,
+            Some(pair) if pair.answer != made.answer => Kind::Answer,
+            Some(_) => continue,
+        };
+        mismatches.push(Mismatch { test, kind });
+    }
+    mismatches.extend(committed.into_keys().map(|test| Mismatch {
+        test,
+        kind: Kind::Gone,
+    }));
+    Ok(Some(mismatches))
+}
+
+/// Nobody is judged on tests other than the committed ones. Added or removed tests only warn.
+pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Result<()> {
+    let mismatches = compare(judge, problem, data)?.unwrap_or_default();
+    if let Some(changed) = mismatches
+        .iter()
+        .find(|found| matches!(found.kind, Kind::Input | Kind::Answer))
+    {
+        return Err(Error::usage(changed.to_string())
+            .within(&problem.id)
+            .help(ADVICE));
+    }
+    if let Some(first) = mismatches.first() {
+        judge.progress.warn(&format!(
+            "{}: {first}; `judge generate PROBLEM --update` rewrites the hashes",
+            problem.id
+        ));
+    }
+    Ok(())
+}
+
+/// What to do about a mismatch.
+pub const ADVICE: &str = "if the change is meant, run `judge generate PROBLEM --update`; if not, a generator or the reference has changed or is not deterministic";
+
+/// Writes the hashes of the tests to `path`.
+pub fn update(judge: &Judge, problem: &Problem, data: &[TestData], path: &Path) -> Result<()> {
+    let text = toml::to_string(&of(judge, problem, data)?)
+        .map_err(|cause| Error::unwritable(path, cause))?;
+    crate::util::disk::write(path, format!("{HEADING}{text}").as_bytes())
+}
+
+fn of(judge: &Judge, problem: &Problem, data: &[TestData]) -> Result<Hashes> {
+    let pair = |data: &TestData| {
+        Ok(Pair {
+            input: data.input.digest(&judge.cache)?,
+            answer: data.answer.digest(&judge.cache)?,
+        })
+    };
+    let tests = problem
+        .tests
+        .iter()
+        .zip(data)
+        .map(|(test, data)| Ok((test.name.clone(), pair(data)?)));
+    Ok(Hashes {
+        format: FORMAT,
+        tests: tests.collect::<Result<_>>()?,
+    })
+}

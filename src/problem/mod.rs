@@ -1,0 +1,59 @@
+//! Problem sets and packages: one loader for each format, into the one [`Problem`].
+
+mod declared;
+mod files;
+mod formats;
+mod jury;
+mod locate;
+mod model;
+mod overrides;
+mod set;
+mod task;
+
+use std::path::Path;
+
+pub use declared::*;
+pub use formats::native::MANIFEST;
+pub use jury::*;
+pub use locate::contest;
+pub use model::*;
+pub use overrides::Overrides;
+pub use set::{PROBLEMS, ProblemSet, Settings};
+pub use task::*;
+
+use crate::util::error::{Error, Result, suggest};
+use locate::load;
+
+/// The most tests that a problem may have.
+const MAX_TESTS: usize = 100_000;
+
+impl Problem {
+    /// Loads a problem: an id from the nearest `judge.toml`, or the path of a package.
+    pub fn load(name: impl AsRef<Path>) -> Result<Self> {
+        find(name.as_ref(), ProblemSet::nearest()?.as_ref())
+    }
+}
+
+/// Loads the problem that `name` stands for: an id in `set`, or else a path.
+pub fn find(name: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
+    let id = name.to_string_lossy();
+    if let Some(loaded) = set.and_then(|set| set.load(&id)) {
+        return loaded;
+    }
+    if locate::exists(name) {
+        return load(name, set);
+    }
+    Err(match set {
+        Some(set) => Error::usage(format!("`{id}` is no problem of {}, and no folder", set.file().display()))
+            .help(suggest(&id, set.ids())),
+        None => Error::usage(format!("there is no folder `{id}`, and no judge.toml here or above to look it up in"))
+            .help("give the path of a package or of a folder of .in and .ans files, or run this in a problem set; `judge init DIR` makes one"),
+    })
+}
+
+fn too_many_tests() -> Error {
+    Error::usage(format!(
+        "there are more than the limit of {MAX_TESTS} tests"
+    ))
+    .help("put several cases in each test")
+}

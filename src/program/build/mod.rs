@@ -1,0 +1,274 @@
+//! Builds a source into a program: once, in the sandbox, cached by content.
+
+mod compile;
+mod folder;
+mod java;
+mod link;
+mod prelude;
+mod program;
+mod source;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+pub use compile::fill;
+pub use folder::{MAX_TOTAL, names_under, read_all};
+pub use program::Program;
+pub use source::{Origin, Source, SourceFile};
+
+use crate::cache::{Cache, Digest, Folder};
+use crate::program::language::{Language, Toolchain};
+use crate::sandbox::{Limits, Sandbox, View, read_start};
+use crate::util::error::{Error, Result};
+use crate::util::sync::{Once, lock};
+use crate::util::text::{first_lines, one_line};
+use crate::util::units::Bytes;
+use compile::{Compiled, Compiler};
+
+/// The limits of a compiler, unless `judge.toml` sets others.
+pub const COMPILE_LIMITS: Limits = Limits {
+    time: Duration::from_secs(30),
+    memory: Bytes::mib(1536),
+    output: Bytes::mib(256),
+};
+
+/// What came of building a source. With no program, it is a compilation error.
+#[derive(Clone, Debug)]
+pub struct Build {
+    pub program: Option<Arc<Program>>,
+    /// The compiler's words, printable and cut.
+    pub log: String,
+}
+
+/// A [`Build`] as the cache notes it.
+#[derive(Clone, Serialize, Deserialize)]
+struct Noted {
+    folder: Option<Folder>,
+    log: String,
+}
+
+/// Builds programs, from any number of threads.
+pub struct Builder {
+    cache: Arc<Cache>,
+    sandbox: Arc<Sandbox>,
+    secrets: Mutex<BTreeSet<PathBuf>>,
+    toolchains: Once<Digest, Result<Arc<Toolchain>>>,
+    under_way: Once<Digest, Result<Noted>>,
+    preludes: Once<Digest, Result<Option<Folder>>>,
+    proven: Once<Digest, Result<()>>,
+}
+
+impl Builder {
+    pub fn new(cache: Arc<Cache>, sandbox: Arc<Sandbox>) -> Self {
+        let secrets = dirs::home_dir()
+            .into_iter()
+            .chain([cache.folder().to_owned()]);
+        Builder {
+            secrets: Mutex::new(secrets.collect()),
+            cache,
+            sandbox,
+            toolchains: Once::default(),
+            under_way: Once::default(),
+            preludes: Once::default(),
+            proven: Once::default(),
+        }
+    }
+
+    /// Keeps `path` from compilers and programs built later, even if it is in a system folder.
+    pub fn hide(&self, path: &Path) {
+        lock(&self.secrets).extend(path.canonicalize());
+    }
+
+    /// The key of the program that `source` builds to. It runs no compiler.
+    pub fn key(&self, source: &Source) -> Result<Digest> {
+        let language = &source.language;
+        let commands = (
+            &language.compile,
+            &language.retry,
+            &language.shortcut,
+            &language.keep,
+            &language.run,
+            &language.env,
+        );
+        let identity = self.toolchain(language)?.identity;
+        let data = source
+            .data
+            .iter()
+            .map(|(name, bytes)| (name, Digest::of_bytes(bytes)));
+        let contents = (&source.files, &source.units, data.collect::<Vec<_>>());
+        Ok(Digest::key(
+            "build",
+            &(identity, commands, language.runtime_memory, contents),
+        ))
+    }
+
+    /// Builds `source`. An error means that the toolchain or the judge is at fault, not the source.
+    pub fn build(&self, source: &Source, limits: Limits) -> Result<Build> {
+        let (key, toolchain) = (self.key(source)?, self.toolchain(&source.language)?);
+        // A build made with no sandbox may have read anything, so it serves no other.
+        let note = Digest::key("built", &(key, self.sandbox.is_off()));
+        let is_whole = |noted: &Noted| {
+            noted
+                .folder
+                .as_ref()
+                .is_some_and(|f| self.cache.program(f).is_some())
+        };
+        let noted = self.under_way.get(note, || {
+            if let Some(noted) = self.cache.note(note).filter(is_whole) {
+                return Ok(noted);
+            }
+            let Compiled { files, log } = self.compile(source, &toolchain, limits)?;
+            let Some(files) = files else {
+                // Not noted: installing a header or a library may cure it.
+                self.prove_compiler(&source.language)?;
+                return Ok(Noted { folder: None, log });
+            };
+            let noted = Noted {
+                folder: Some(self.cache.put_program(&files)?.0),
+                log,
+            };
+            self.cache.put_note(note, &noted)?;
+            Ok(noted)
+        });
+        self.under_way.forget(&note);
+        let Noted { folder, log } = noted?;
+        let program = folder.map(|folder| {
+            let gone =
+                || Error::judge("a program vanished from the cache").help("run the command again");
+            let folder = self.cache.program(&folder).ok_or_else(gone)?;
+            Ok(Arc::new(Program {
+                language: Arc::clone(&source.language),
+                key,
+                label: source.label.clone(),
+                text: source
+                    .files
+                    .first()
+                    .map(|file| file.text.clone())
+                    .unwrap_or_default(),
+                argv: compile::fill(&toolchain.resolve(&source.language.run), source),
+                view: self.view(&toolchain, Some(folder)),
+            }))
+        });
+        Ok(Build {
+            program: program.transpose()?,
+            log,
+        })
+    }
+
+    /// Fails unless the language's example builds and runs. A broken toolchain fails every source,
+    /// so this is asked before a failure is laid to a contestant.
+    pub fn prove(&self, language: &Arc<Language>) -> Result<()> {
+        self.once_with_example("runs", language, |example| {
+            let Build { program, log } = self.build(example, COMPILE_LIMITS)?;
+            let program = program.ok_or_else(|| broken(language, "build", &log))?;
+            let outcome = self.sandbox.run(&program.job(&[], COMPILE_LIMITS))?;
+            let printed = read_start(&outcome.stdout, 1024)?;
+            let words = match outcome.succeeded() {
+                true if printed.trim_ascii() == b"ok" => return Ok(()),
+                true => format!("it printed `{}`, not `ok`", first_lines(&printed, 4)),
+                false => outcome.cause_with_stderr(),
+            };
+            Err(broken(language, "run", &words))
+        })
+    }
+
+    /// The first line of what the language's main tool says of its version.
+    pub fn version(&self, language: &Arc<Language>) -> Result<String> {
+        let toolchain = self.toolchain(language)?;
+        let view = self.view(&toolchain, None);
+        let job = program::job(
+            language,
+            &toolchain.resolve(&language.version),
+            &view,
+            COMPILE_LIMITS,
+        );
+        let outcome = self.sandbox.run(&job)?;
+        let words = [read_start(&outcome.stdout, 1024)?, outcome.stderr].concat();
+        Ok(one_line(
+            words
+                .split(|&byte| byte == b'\n')
+                .next()
+                .unwrap_or_default(),
+        ))
+    }
+
+    fn compile(&self, source: &Source, toolchain: &Toolchain, limits: Limits) -> Result<Compiled> {
+        Compiler {
+            builder: self,
+            language: &source.language,
+            toolchain,
+            limits,
+        }
+        .compile(source)
+    }
+
+    /// Fails unless the compiler builds the language's example now, whatever the cache holds.
+    fn prove_compiler(&self, language: &Arc<Language>) -> Result<()> {
+        self.once_with_example("compiles", language, |example| {
+            let compiled = self.compile(example, &*self.toolchain(language)?, COMPILE_LIMITS)?;
+            compiled
+                .files
+                .map(drop)
+                .ok_or_else(|| broken(language, "build", &compiled.log))
+        })
+    }
+
+    /// Tries something with the language's example, unless this process has seen it work.
+    fn once_with_example(
+        &self,
+        claim: &str,
+        language: &Arc<Language>,
+        attempt: impl FnOnce(&Source) -> Result<()>,
+    ) -> Result<()> {
+        let Some(text) = &language.example else {
+            return Ok(());
+        };
+        let example = Source::submission("example", text.as_bytes(), Arc::clone(language));
+        self.proven
+            .get(Digest::key(claim, &self.key(&example)?), || {
+                attempt(&example)
+            })
+    }
+
+    fn toolchain(&self, language: &Language) -> Result<Arc<Toolchain>> {
+        let key = Digest::key(
+            "tools",
+            &(
+                &language.compile,
+                &language.shortcut,
+                &language.run,
+                &language.reads,
+            ),
+        );
+        self.toolchains
+            .get(key, || Toolchain::find(language, &self.cache).map(Arc::new))
+    }
+
+    fn view(&self, toolchain: &Toolchain, program: Option<PathBuf>) -> View {
+        let mut view = View {
+            program,
+            reads: toolchain.reads.clone(),
+            secrets: Vec::new(),
+        };
+        view.secrets = lock(&self.secrets)
+            .iter()
+            .filter(|secret| view.would_show(secret))
+            .cloned()
+            .collect();
+        view
+    }
+}
+
+fn broken(language: &Language, what: &str, words: &str) -> Error {
+    let Language { name, id, .. } = language;
+    Error::judge(format!(
+        "the {name} toolchain cannot {what} even the simplest program:\n{words}"
+    ))
+    .help(format!(
+        "repair or upgrade it, or change [languages.{id}] in judge.toml"
+    ))
+}

@@ -1,0 +1,72 @@
+//! A built program, and the jobs that run it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::cache::Digest;
+use crate::program::language::Language;
+use crate::sandbox::{Job, Limits, Outcome, View};
+use crate::util::units::Bytes;
+
+/// A program that is ready to run.
+#[derive(Debug)]
+pub struct Program {
+    pub language: Arc<Language>,
+    /// Changes whenever the program's behaviour may.
+    pub key: Digest,
+    /// Its source's label, and the text of its first file.
+    pub label: String,
+    pub text: String,
+    /// The command, with the placeholders that depend on the limits still in it.
+    pub(super) argv: Vec<String>,
+    pub(super) view: View,
+}
+
+impl Program {
+    /// A job that runs the program with `arguments` and an empty input.
+    pub fn job(&self, arguments: &[String], limits: Limits) -> Job<'_> {
+        let mut job = job(&self.language, &self.argv, &self.view, limits);
+        job.argv.extend_from_slice(arguments);
+        job
+    }
+
+    /// The folder of its files.
+    pub fn folder(&self) -> &Path {
+        self.view.program.as_deref().unwrap_or(Path::new(""))
+    }
+
+    /// Whether the program's runtime reported a crash. Its exit code may look like a verdict, and is
+    /// 0 if only one of its threads crashed.
+    pub fn crashed(&self, outcome: &Outcome) -> bool {
+        let stderr = String::from_utf8_lossy(&outcome.stderr);
+        self.language
+            .crashed
+            .as_ref()
+            .is_some_and(|words| words.0.is_match(&stderr))
+    }
+}
+
+/// A job that runs one of a language's commands, with its sizes filled in from `limits`.
+pub(super) fn job<'a>(
+    language: &'a Language,
+    argv: &[String],
+    view: &'a View,
+    limits: Limits,
+) -> Job<'a> {
+    /// The largest stack that the JVM accepts.
+    const MAX_STACK: Bytes = Bytes::mib(1024);
+    let memory = limits.memory.as_mib().max(1);
+    let heap = memory
+        .saturating_sub(language.runtime_memory.as_mib())
+        .max(memory.div_ceil(2));
+    let fill = |word: &String| {
+        word.replace("{memory}", &memory.to_string())
+            .replace("{heap}", &heap.to_string())
+            .replace("{stack}", &memory.min(MAX_STACK.as_mib()).to_string())
+    };
+    Job {
+        env: language.env.iter().map(fill).collect(),
+        out_of_memory: language.out_of_memory.as_ref().map(|words| &words.0),
+        ..Job::new(argv.iter().map(fill).collect(), view, limits)
+    }
+}

@@ -1,0 +1,248 @@
+//! Sources, as a compiler is given them: in UTF-8, under plain names, with what they include.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::MAX_TOTAL;
+use super::java;
+use crate::program::language::{Language, Languages};
+use crate::util::error::{Error, Result};
+use crate::util::text;
+use crate::util::units::Bytes;
+
+/// The largest source file. Solutions that carry a table of answers stay well below it.
+pub const MAX_SIZE: Bytes = Bytes::mib(16);
+
+/// The most files that a program may have.
+pub const MAX_FILES: usize = 1000;
+
+/// The extensions of files that are text in any language.
+const HEADERS: [&str; 6] = ["h", "hh", "hpp", "hxx", "inc", "inl"];
+
+/// One file of a source, under its name in the compiler's work folder.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SourceFile {
+    pub name: String,
+    pub text: String,
+}
+
+/// A program's source, ready to build.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Source {
+    /// What to call it in reports and messages.
+    pub label: String,
+    #[serde(with = "crate::util::sync::shared")]
+    pub language: Arc<Language>,
+    /// The first is the one to compile.
+    pub files: Vec<SourceFile>,
+    /// The class to start, in a language that has them.
+    pub class: String,
+    /// The files that are not source text, as they are.
+    #[serde(with = "crate::util::sync::shared_files")]
+    pub data: Vec<(String, Arc<[u8]>)>,
+    pub is_jurys: bool,
+    /// The names of the files that are compiled with the first.
+    pub(super) units: Vec<String>,
+    /// Whether the first file's name is ours to choose.
+    pub(super) is_one_file: bool,
+}
+
+/// Where a program is, and what is stated of it.
+pub struct Origin<'a> {
+    pub path: &'a Path,
+    /// All that it includes or links to must lie under this folder.
+    pub base: &'a Path,
+    pub language: Option<&'a str>,
+    /// In a folder, the file or class that starts it.
+    pub entry: Option<&'a str>,
+}
+
+impl Source {
+    /// A submission of one file. It has a fixed name, so equal texts build once, and it can include
+    /// none of its neighbours.
+    pub fn submission(label: &str, bytes: &[u8], language: Arc<Language>) -> Self {
+        Self::single(label, "main", bytes, language)
+    }
+
+    /// Reads a file or a folder, in the language of this id or else of the extensions.
+    pub fn read_submission(path: &Path, languages: &Languages, id: Option<&str>) -> Result<Self> {
+        if path.is_dir() {
+            let origin = Origin {
+                path,
+                base: path,
+                language: id,
+                entry: None,
+            };
+            return Self::read_folder(&origin, languages, false);
+        }
+        let bytes = text::read_bytes(path, MAX_SIZE)?;
+        let language = id.map_or_else(|| languages.of_file(path), |id| languages.by_id(id))?;
+        Ok(Self::submission(&path.to_string_lossy(), &bytes, language))
+    }
+
+    /// Reads a jury program: a folder, an executable, or a source with the files that it includes.
+    pub fn read_jury(origin: &Origin, languages: &Languages) -> Result<Self> {
+        let source = match origin.path.is_dir() {
+            true => Self::read_folder(origin, languages, true)?,
+            false => Self::read_file(origin, languages)?,
+        };
+        Ok(Source {
+            is_jurys: true,
+            ..source
+        })
+    }
+
+    /// A source with no file yet.
+    pub fn empty(label: &str, language: Arc<Language>) -> Self {
+        Source {
+            label: label.to_owned(),
+            language,
+            files: Vec::new(),
+            class: String::new(),
+            data: Vec::new(),
+            is_jurys: false,
+            units: Vec::new(),
+            is_one_file: false,
+        }
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.files.iter().any(|file| file.name == name)
+            || self.data.iter().any(|(taken, _)| taken == name)
+    }
+
+    /// Adds a file, in the place of one of the same name.
+    pub fn add(&mut self, name: &str, bytes: Vec<u8>) {
+        let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+        let is_text = self.language.owns(name) || HEADERS.contains(&&*extension.to_lowercase());
+        let name = name.to_owned();
+        match self.files.iter_mut().find(|file| file.name == name) {
+            Some(file) => file.text = decode(&bytes, &self.language),
+            None if is_text => self.files.push(SourceFile {
+                name,
+                text: decode(&bytes, &self.language),
+            }),
+            None => {
+                self.data.retain(|(taken, _)| *taken != name);
+                self.data.push((name, bytes.into()));
+            }
+        }
+    }
+
+    fn read_file(origin: &Origin, languages: &Languages) -> Result<Self> {
+        let path = origin.path;
+        let bytes = text::read_bytes(path, MAX_TOTAL)?;
+        let language = origin
+            .language
+            .map_or_else(|| languages.of_file(path), |id| languages.by_id(id));
+        if let Some(runnable) = Self::runnable(path, &bytes, language.is_ok())? {
+            return Ok(runnable);
+        }
+        let mut source = Self::single(
+            &path.to_string_lossy(),
+            &plain_stem(path),
+            &bytes,
+            language?,
+        );
+        let canonical = |path: &Path| {
+            path.canonicalize()
+                .map_err(|cause| Error::unreadable(path, cause))
+        };
+        source.add_includes(canonical(path)?, &canonical(origin.base)?)?;
+        Ok(source)
+    }
+
+    fn single(label: &str, stem: &str, bytes: &[u8], language: Arc<Language>) -> Self {
+        let text = decode(bytes, &language);
+        let (stem, class) = match language.classes {
+            true => java::file_and_main_class(&text),
+            false => (stem.to_owned(), String::new()),
+        };
+        let name = format!("{stem}.{}", language.suffix);
+        Source {
+            files: vec![SourceFile { name, text }],
+            class,
+            is_one_file: true,
+            ..Source::empty(label, language)
+        }
+    }
+
+    /// Adds what the first file includes, and names all files from the folder that holds them all.
+    fn add_includes(&mut self, first: PathBuf, base: &Path) -> Result<()> {
+        let mut paths = vec![first];
+        let mut next = 0;
+        while let Some(path) = paths.get(next).cloned() {
+            for included in named_in(&self.files[next].text, &path, &self.language) {
+                let is_inside = included
+                    .canonicalize()
+                    .is_ok_and(|real| real.starts_with(base) && real.is_file());
+                if is_inside && included.starts_with(base) && !paths.contains(&included) {
+                    let text = decode(&text::read_bytes(&included, MAX_SIZE)?, &self.language);
+                    self.files.push(SourceFile {
+                        name: String::new(),
+                        text,
+                    });
+                    paths.push(included);
+                }
+            }
+            if paths.len() > MAX_FILES {
+                let message = format!("{} includes more than {MAX_FILES} files", self.label);
+                return Err(Error::usage(message).help("join some of them"));
+            }
+            next += 1;
+        }
+        paths[0].set_file_name(&self.files[0].name);
+        let holds_all = |folder: &&Path| paths.iter().all(|path| path.starts_with(folder));
+        let top = paths[0].ancestors().skip(1).find(holds_all).unwrap_or(base);
+        for (file, path) in self.files.iter_mut().zip(&paths) {
+            file.name = path
+                .strip_prefix(top)
+                .unwrap_or(path)
+                .to_string_lossy()
+                .into_owned();
+        }
+        Ok(())
+    }
+}
+
+/// A file's name without its extension, made fit for any compiler.
+pub(super) fn plain_stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+}
+
+/// The text is UTF-8 from here on, so a declaration that says otherwise is corrected.
+fn decode(bytes: &[u8], language: &Language) -> String {
+    let text = text::decode(bytes);
+    match &language.declared_encoding {
+        Some(declaration) => declaration.0.replace(&text, "${1}utf-8").into_owned(),
+        None => text,
+    }
+}
+
+/// The paths that the file at `path` may mean to include, without `.` or `..` in them.
+pub(super) fn named_in(text: &str, path: &Path, language: &Language) -> Vec<PathBuf> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut named = Vec::new();
+    for include in &language.includes {
+        for found in include.pattern.0.captures_iter(text) {
+            for template in &include.files {
+                let name = template
+                    .replace("{stem}", &stem)
+                    .replace("$1", found.get(1).map_or("", |m| m.as_str()));
+                let mut full = path.with_file_name("");
+                for part in Path::new(&name).components() {
+                    match part {
+                        std::path::Component::ParentDir => drop(full.pop()),
+                        std::path::Component::CurDir => {}
+                        other => full.push(other),
+                    }
+                }
+                named.push(full);
+            }
+        }
+    }
+    named
+}

@@ -1,0 +1,90 @@
+//! A submission's progress as server-sent events: `status`, `test`, and at last `done`.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::response::IntoResponse;
+use axum::response::sse::{Event, KeepAlive, Sse};
+use futures_util::{StreamExt, stream};
+use tokio::sync::watch;
+
+use super::submissions::{Standing, find};
+use super::tokens::Role;
+use super::{Id, Reply, Shared};
+use crate::service::Service;
+use crate::service::queue::Progress;
+
+type Events = Vec<Result<Event, axum::Error>>;
+
+struct Follower {
+    service: Arc<Service>,
+    role: Role,
+    id: String,
+    progress: Option<watch::Receiver<Progress>>,
+    /// The last `status` that was sent, with [`Progress::starts`] at that time.
+    told: Option<(Standing, u32)>,
+    tests_told: usize,
+    is_done: bool,
+}
+
+pub async fn follow(State(service): Shared, role: Role, Id(id): Id) -> Reply {
+    find(&service, role, &id).await?;
+    let follower = Follower {
+        service,
+        role,
+        id,
+        progress: None,
+        told: None,
+        tests_told: 0,
+        is_done: false,
+    };
+    let events = stream::unfold(follower, async |mut follower| {
+        Some((stream::iter(follower.next().await?), follower))
+    });
+    let events = Sse::new(events.flatten());
+    Ok(events.keep_alive(KeepAlive::default()).into_response())
+}
+
+impl Follower {
+    async fn next(&mut self) -> Option<Events> {
+        if self.is_done {
+            return None;
+        }
+        if let Some(progress) = &mut self.progress {
+            let is_open = tokio::select! {
+                biased;
+                changed = progress.changed() => changed.is_ok(),
+                () = self.service.drain.begun() => return None,
+            };
+            if is_open {
+                return Some(self.news());
+            }
+        }
+        // At the start, and whenever a round has ended.
+        (self.progress, self.told) = (self.service.ledger.follow(&self.id), None);
+        if self.progress.is_some() {
+            return Some(self.news());
+        }
+        let shown = find(&self.service, self.role, &self.id).await.ok()?;
+        self.is_done = shown.result.is_some();
+        let done = || Event::default().event("done").json_data(&shown);
+        Some(self.is_done.then(done).into_iter().collect())
+    }
+
+    /// What has not been sent yet. Each `status` begins the list of tests anew.
+    fn news(&mut self) -> Events {
+        let mut events = Vec::new();
+        let Some(progress) = self.progress.as_mut().map(|it| it.borrow_and_update()) else {
+            return events;
+        };
+        let now = (Standing::of(&progress), progress.starts);
+        if self.told.as_ref() != Some(&now) {
+            events.push(Event::default().event("status").json_data(&now.0));
+            (self.told, self.tests_told) = (Some(now), 0);
+        }
+        let tests = progress.tests.iter().skip(self.tests_told);
+        events.extend(tests.map(|test| Event::default().event("test").json_data(test)));
+        self.tests_told = progress.tests.len();
+        events
+    }
+}

@@ -1,0 +1,179 @@
+//! Has the ledger's submissions judged: in this process, or by workers.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+
+use super::Service;
+use super::catalog::Served;
+use super::store::Ticket;
+use crate::judging::{Step, Submission};
+use crate::program::build::Source;
+use crate::report::Report;
+use crate::score::Score;
+use crate::score::verdict::Verdict;
+use crate::service::cluster::{Backlog, Bundle, Job};
+use crate::util::error::{Error, Result};
+use crate::util::sync::{blocking, contained};
+
+/// How long to wait before trying a database that failed again.
+const RETRY: Duration = Duration::from_secs(2);
+
+/// Returns once the service has drained.
+pub async fn run(service: &Arc<Service>) -> Result<()> {
+    let Some((cluster, nats)) = service.cluster.as_ref().zip(service.settings.nats.as_ref()) else {
+        here(service).await;
+        return Ok(());
+    };
+    let owner = service.ledger.read(|store| store.name()).await?;
+    let dispatch = cluster.dispatch(
+        &owner,
+        nats.redeliver_after,
+        service,
+        &service.judge.progress,
+    );
+    // NATS keeps the jobs and their results for the next start.
+    tokio::select! {
+        () = service.drain.begun() => Ok(()),
+        never = dispatch => match never {},
+    }
+}
+
+async fn here(service: &Arc<Service>) {
+    // One more than can run, so that no thread waits for the database.
+    let most = service.judge.workers.count() + 1;
+    let mut under_way = JoinSet::new();
+    loop {
+        while under_way.len() < most
+            && let Some(ticket) = service.ledger.next()
+        {
+            under_way.spawn(judge(Arc::clone(service), ticket));
+        }
+        tokio::select! {
+            biased;
+            () = service.drain.begun() => break,
+            () = service.ledger.more.notified() => {}
+            Some(_) = under_way.join_next() => {}
+        }
+    }
+    under_way.join_all().await;
+}
+
+async fn judge(service: Arc<Service>, ticket: Ticket) {
+    let (found, followed) = (service.source_of(&ticket.id).await, ticket.clone());
+    let (judge, ledger) = (Arc::clone(&service.judge), Arc::clone(&service.ledger));
+    let outcome = contained(move || {
+        let (served, source) = found?;
+        let submission = Submission::new(&served.prepared, source);
+        judge.judge_arrival(&submission, &|step| ledger.step(&followed, step))
+    });
+    let outcome = outcome.await;
+    while let Err(error) = service.finish(&ticket, outcome.clone()).await {
+        service.judge.progress.warn(&error.to_string());
+        if tokio::time::timeout(RETRY, service.drain.begun())
+            .await
+            .is_ok()
+        {
+            return;
+        }
+    }
+}
+
+impl Service {
+    /// The problem and the source of the submission `id`.
+    pub(super) async fn source_of(self: &Arc<Self>, id: &str) -> Result<(Served, Source)> {
+        let (service, id) = (Arc::clone(self), id.to_owned());
+        let stored = self.ledger.read(move |store| store.hand_in(&id)).await?;
+        let stored = stored.ok_or_else(|| Error::judge("the submission is not in the database"))?;
+        let _turn = self.readers.acquire().await;
+        blocking(move || service.catalog.recall(&stored)).await
+    }
+
+    /// The report of a submission that could not be judged at all.
+    async fn failure(&self, id: &str, error: &Error) -> Result<Report> {
+        let id = id.to_owned();
+        let found = self.ledger.read(move |store| store.get(&id)).await?;
+        let (stored, _) = found.ok_or_else(|| error.clone())?;
+        let served = self.catalog.get(&stored.problem);
+        Ok(Report {
+            max_score: served.map_or(Score::zero(), |served| served.prepared.problem.max_score()),
+            problem: stored.problem,
+            source: stored.filename,
+            language: stored.language,
+            sandbox: self.sandbox,
+            verdict: Verdict::JudgeError,
+            graded: None,
+            score: Score::zero(),
+            compile_log: String::new(),
+            message: error.to_string(),
+            groups: Vec::new(),
+            tests: Vec::new(),
+        })
+    }
+}
+
+impl Backlog for Arc<Service> {
+    type Ticket = Ticket;
+
+    fn next(&self) -> Option<Ticket> {
+        self.ledger.next()
+    }
+
+    async fn more(&self) {
+        self.ledger.more.notified().await;
+    }
+
+    async fn job(&self, ticket: &Ticket) -> Result<(Job, Arc<Bundle>)> {
+        let (served, source) = self.source_of(&ticket.id).await?;
+        let bundle = served
+            .bundle
+            .ok_or_else(|| Error::judge("the problem was not packed"))?;
+        let job = Job {
+            package: bundle.digest,
+            source,
+            all_tests: false,
+        };
+        Ok((job, bundle))
+    }
+
+    fn step(&self, ticket: &Ticket, step: Step) {
+        self.ledger.step(ticket, step);
+    }
+
+    fn set_waiting(&self, ticket: &Ticket, why: Option<&str>) {
+        self.ledger.set_waiting(ticket, why);
+    }
+
+    async fn finish(&self, ticket: &Ticket, outcome: Result<Report>) -> Result<()> {
+        let report = match outcome {
+            Ok(report) => report,
+            Err(_) if !self.ledger.is_open(ticket) => return Ok(()),
+            Err(error) => self.failure(&ticket.id, &error).await?,
+        };
+        if report.verdict == Verdict::JudgeError {
+            let (id, problem) = (&ticket.id, &report.problem);
+            let warning = format!("submission {id} to {problem} got a judge error");
+            self.judge.progress.warn(&warning);
+        }
+        self.ledger.finish(ticket.clone(), report).await
+    }
+}
+
+impl std::fmt::Display for Ticket {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}-{}", self.id, self.round)
+    }
+}
+
+impl std::str::FromStr for Ticket {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let (id, round) = text.split_once('-').ok_or(())?;
+        Ok(Ticket {
+            id: id.to_owned(),
+            round: round.parse().map_err(drop)?,
+        })
+    }
+}
