@@ -98,15 +98,11 @@ pub fn explain(
         format!("--- expected, from line {}", expected.first_line()),
         format!("+++ got, from line {}", got.first_line()),
     ];
-    diff.extend(
-        diff::slice(&wanted, &found)
-            .into_iter()
-            .map(|line| match line {
-                diff::Result::Both(line, _) => format!(" {line}"),
-                diff::Result::Left(line) => format!("-{line}"),
-                diff::Result::Right(line) => format!("+{line}"),
-            }),
-    );
+    let changes = similar::capture_diff_slices(similar::Algorithm::Myers, &wanted, &found);
+    let changes = changes
+        .iter()
+        .flat_map(|it| it.iter_changes(&wanted, &found));
+    diff.extend(changes.map(|change| format!("{}{}", change.tag(), change.value_ref())));
     Ok(Check {
         diff: Some(diff.join("\n")),
         ..Check::wrong(message)

@@ -78,37 +78,3 @@ async fn spawn_blocking<T: Send + 'static>(
     let value = tokio::task::spawn_blocking(work).await?;
     Ok(*value.downcast().expect("it is what the work returned"))
 }
-
-/// For `#[serde(with)]` on an `Arc`.
-pub mod shared {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub fn serialize<T: Serialize, S: Serializer>(
-        it: &super::Arc<T>,
-        to: S,
-    ) -> Result<S::Ok, S::Error> {
-        T::serialize(it, to)
-    }
-
-    pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
-        from: D,
-    ) -> Result<super::Arc<T>, D::Error> {
-        T::deserialize(from).map(super::Arc::new)
-    }
-}
-
-/// For `#[serde(with)]` on named files whose bytes are shared.
-pub mod shared_files {
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    type File = (String, super::Arc<[u8]>);
-
-    pub fn serialize<S: Serializer>(files: &[File], to: S) -> Result<S::Ok, S::Error> {
-        to.collect_seq(files.iter().map(|(name, bytes)| (name, &**bytes)))
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<File>, D::Error> {
-        let files = Vec::<(String, Vec<u8>)>::deserialize(from)?.into_iter();
-        Ok(files.map(|(name, bytes)| (name, bytes.into())).collect())
-    }
-}

@@ -33,14 +33,12 @@ pub struct SourceFile {
 pub struct Source {
     /// What to call it in reports and messages.
     pub label: String,
-    #[serde(with = "crate::util::sync::shared")]
     pub language: Arc<Language>,
     /// The first is the one to compile.
     pub files: Vec<SourceFile>,
     /// The class to start, in a language that has them.
     pub class: String,
     /// The files that are not source text, as they are.
-    #[serde(with = "crate::util::sync::shared_files")]
     pub data: Vec<(String, Arc<[u8]>)>,
     pub is_jurys: bool,
     /// The names of the files that are compiled with the first.

@@ -27,7 +27,7 @@ pub struct Needs {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Needed(#[serde(with = "crate::util::sync::shared")] Arc<Language>);
+struct Needed(Arc<Language>);
 
 impl Needs {
     pub fn of(source: &Source, bundle: &Bundle, redeliver_after: Duration) -> Self {
