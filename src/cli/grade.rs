@@ -63,7 +63,12 @@ impl Grade {
         let contest = self.contest()?;
         let problems = &contest.problems;
         let judge = shared.judge()?;
-        judge.builder.hide(&real);
+        let private = [&real, &contest.hand_ins]
+            .into_iter()
+            .chain(&self.roster)
+            .chain(&self.out);
+        private.for_each(|path| judge.builder.hide(path));
+        (problems.iter().chain(&contest.others)).for_each(|problem| judge.protect(problem));
         let class = self.class(&judge, &contest)?;
         let Some(out) = self.out.as_deref().filter(|_| !self.dry_run) else {
             let matching = grade::json::matching(&class, problems);

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
+use crate::problem::ProblemSet;
 use crate::service::cluster::{self, Access, Cluster, Dispatching};
 use crate::util::error::Result;
 use crate::util::interrupt::Drain;
@@ -53,7 +54,13 @@ impl Workers {
 
 impl Worker {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
-        let judge = shared.judge()?;
+        let mut judge = shared.judge()?;
+        if let Some(set) = ProblemSet::nearest()? {
+            let settings = set.settings();
+            judge.announce(&settings);
+            (settings.packages.iter()).for_each(|path| judge.builder.hide(path));
+            judge.builder.own_languages = settings.languages.clone();
+        }
         let (sandbox, jobs) = (judge.sandbox.mode()?, judge.workers.count());
         block_on(async {
             let cluster = Cluster::connect(&self.access).await?;

@@ -116,7 +116,7 @@ impl Judge {
         source: &JurySource,
         protocol: Protocol,
     ) -> Result<CheckerProgram> {
-        self.builder.hide(&problem.base);
+        self.protect(problem);
         // A program named on the command line may lie outside the package.
         self.builder.hide(&source.path);
         let program = JuryProgram::read(self, problem, role, source)?;

@@ -11,10 +11,11 @@ mod testdata;
 mod time_limit;
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Mutex};
 
 pub use run::Runner;
 pub use schedule::{Step, Submission, Tested, unbuilt};
@@ -24,7 +25,7 @@ pub use testdata::{Call, Data, Maker, Ruling, TestData, hashes};
 
 use crate::cache::Cache;
 use crate::check::{Case, Check, Checker, CheckerProgram};
-use crate::problem::{CheckerKind, Problem};
+use crate::problem::{CheckerKind, Problem, Settings};
 use crate::program::build::Builder;
 use crate::report::Report;
 use crate::sandbox::{Ending, Sandbox, SandboxMode};
@@ -32,6 +33,7 @@ use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::util::error::{Error, Result};
 use crate::util::progress::Progress;
+use crate::util::sync::lock;
 use crate::util::workers::Workers;
 
 /// How to set up a [`Judge`].
@@ -55,6 +57,8 @@ pub struct Judge {
     pub(crate) progress: Progress,
     /// How many submissions have arrived that no worker has begun.
     pub(crate) waiting: AtomicUsize,
+    /// The notices that the user has been given.
+    pub(crate) told: Mutex<HashSet<String>>,
 }
 
 /// A problem with its tests made and its checker built.
@@ -91,6 +95,7 @@ impl Judge {
             workers: Workers::new(options.jobs)?,
             progress: Progress::silent(),
             waiting: AtomicUsize::new(0),
+            told: Mutex::default(),
         })
     }
 
@@ -142,9 +147,25 @@ impl Judge {
         Ok(prepared)
     }
 
+    /// Tells the user, once, which of the host's files `settings` show to programs.
+    pub(crate) fn announce(&self, settings: &Settings) {
+        for notice in &settings.notices {
+            if lock(&self.told).insert(notice.clone()) {
+                self.progress.warn(notice);
+            }
+        }
+    }
+
+    /// Comes before any program is built for `problem`: it hides the packages from them.
+    pub(crate) fn protect(&self, problem: &Problem) {
+        self.announce(&problem.settings);
+        let packages = problem.settings.packages.iter().chain([&problem.base]);
+        packages.for_each(|path| self.builder.hide(path));
+    }
+
     /// Builds a problem's checker.
     pub(crate) fn checker(&self, problem: &Problem) -> Result<Checker> {
-        self.builder.hide(&problem.base);
+        self.protect(problem);
         Ok(match &problem.checker {
             CheckerKind::BuiltIn(comparison) => Checker::BuiltIn(*comparison),
             CheckerKind::Program(source, protocol) => {

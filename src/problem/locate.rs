@@ -184,10 +184,11 @@ impl Place {
         }
         let around = match set.filter(|set| self.zip.is_none() && folder.starts_with(set.root())) {
             Some(set) => Some(set.clone()),
-            None => ProblemSet::above(folder)?,
+            // What lies above the cache is no part of a zip.
+            None => {
+                ProblemSet::around(folder, self.zip.as_ref().map_or("/".as_ref(), |zip| &zip.1))?
+            }
         };
-        // What lies above the cache is no part of a zip.
-        let around = around.filter(|set| self.zip.iter().all(|zip| set.root().starts_with(&zip.1)));
         let base = around.as_ref().map_or(&**folder, ProblemSet::root);
         let settings = around
             .as_ref()
@@ -199,10 +200,13 @@ impl Place {
         if problem.tests.len() > MAX_TESTS {
             return Err(too_many_tests().within(&problem.id));
         }
+        let settings = Arc::make_mut(&mut problem.settings);
+        settings.packages.push(self.package.folder.clone());
+        settings
+            .packages
+            .extend(self.zip.iter().map(|zip| zip.0.clone()));
         for (from, to) in self.renamings() {
-            problem
-                .warnings
-                .iter_mut()
+            (problem.warnings.iter_mut().chain(&mut settings.notices))
                 .for_each(|it| *it = it.replace(&from, &to));
         }
         Ok(problem)

@@ -1,6 +1,7 @@
 //! A problem set: the folder of a `judge.toml`, its problems and the settings that they share.
 
 use std::collections::HashMap;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,7 +12,7 @@ use toml::Spanned;
 
 use super::{Problem, files, locate};
 use crate::program::build::{COMPILE_LIMITS, Source};
-use crate::program::language::{Entries, Languages};
+use crate::program::language::{Entries, Languages, Trust};
 use crate::sandbox::Limits;
 use crate::util::archive::is_zip;
 use crate::util::config::ConfigFile;
@@ -36,6 +37,10 @@ pub struct Settings {
     pub testlib: Option<PathBuf>,
     /// On a worker, the jury's programs as the machine that has the package read them.
     pub read_elsewhere: HashMap<PathBuf, Source>,
+    /// The folders and zips of packages, which no program may see.
+    pub packages: Vec<PathBuf>,
+    /// What the user is to be told of the host's files that `judge.toml` shows, or may not.
+    pub notices: Vec<String>,
 }
 
 impl Default for Settings {
@@ -50,6 +55,8 @@ impl Default for Settings {
             compile_limits: COMPILE_LIMITS,
             testlib: None,
             read_elsewhere: HashMap::new(),
+            packages: Vec::new(),
+            notices: Vec::new(),
             jury_limits: Limits {
                 time: Duration::from_secs(10),
                 memory: Bytes::mib(1536),
@@ -97,23 +104,30 @@ impl LimitsTable {
 #[derive(Clone, Debug)]
 pub struct ProblemSet {
     root: PathBuf,
+    trust: Trust,
     /// The package of each id.
     problems: IndexMap<String, PathBuf>,
     settings: Arc<Settings>,
 }
 
 impl ProblemSet {
-    /// The set that the current folder is in.
+    /// The set that the current folder is in, which alone can be trusted.
     pub fn nearest() -> Result<Option<Self>> {
-        Self::above(&std::env::current_dir().doing("find the current folder")?)
+        let here = std::env::current_dir().doing("find the current folder")?;
+        let open = |root| Self::open(root, trust_from(&here, root));
+        root_above(&here).map(open).transpose()
     }
 
-    /// The set that the canonical path `folder` is in.
-    pub fn above(folder: &Path) -> Result<Option<Self>> {
-        let root = folder
-            .ancestors()
-            .find(|folder| folder.join(MANIFEST).exists());
-        root.map(Self::open).transpose()
+    /// The set that the package at the canonical path `folder` came with, no further up than `top`.
+    pub(super) fn around(folder: &Path, top: &Path) -> Result<Option<Self>> {
+        let root = root_above(folder).filter(|root| root.starts_with(top));
+        root.map(|root| Self::open(root, Trust::Package))
+            .transpose()
+    }
+
+    /// The set as it is on the disk now.
+    pub fn read_again(&self) -> Result<Self> {
+        Self::open(&self.root, self.trust)
     }
 
     /// `set`, for a command that cannot do without one.
@@ -124,26 +138,57 @@ impl ProblemSet {
         })
     }
 
-    fn open(root: &Path) -> Result<Self> {
-        let file = ConfigFile::read(&files::shown(&root.join(MANIFEST)))?;
+    fn open(root: &Path, trust: Trust) -> Result<Self> {
+        let path = files::shown(&root.join(MANIFEST));
+        if !trust.may_expose() {
+            // An error would quote the file that a link leads to.
+            files::require_inside(&path, root)?;
+        }
+        let file = ConfigFile::read(&path)?;
         let manifest: Manifest = file.parse()?;
-        let defaults = Settings::default();
+        let (defaults, mut notices) = (Settings::default(), Vec::new());
+        let languages = Languages::with(manifest.languages, &file, trust, &mut notices)?;
+        let mut problems = match manifest.problems {
+            Some(entries) => listed(&entries, root, &file)?,
+            None => all_in(&root.join(PROBLEMS))?,
+        };
+        // Whether the file may name `named`. If that lies outside the set, the user is told.
+        let mut allows = |key: &str, named: &Path| {
+            let real = named.ancestors().find_map(|it| it.canonicalize().ok());
+            if real.is_some_and(|real| real.starts_with(root)) {
+                return true;
+            }
+            let (file, named) = (path.display(), named.display());
+            notices.push(match trust.may_expose() {
+                true => format!("{file} lets programs read {named}, by `{key}`"),
+                false => format!(
+                    "{file} is not the current folder's judge.toml, so {named} in `{key}` is ignored"
+                ),
+            });
+            trust.may_expose()
+        };
+        let testlib = manifest
+            .testlib
+            .map(|path| root.join(path.replace('\\', "/")));
+        let testlib = testlib.map(|path| match path.is_dir() {
+            true => path.join("testlib.h"),
+            false => path,
+        });
+        let testlib = testlib.filter(|path| allows("testlib", path));
+        problems.retain(|_, path| allows("problems", path));
         let settings = Settings {
-            languages: Languages::with(manifest.languages, &file)?,
+            languages,
             limits: manifest.limits.over(defaults.limits),
             compile_limits: manifest.compile_limits.over(defaults.compile_limits),
             jury_limits: manifest.jury_limits.over(defaults.jury_limits),
             read_elsewhere: HashMap::new(),
-            testlib: manifest
-                .testlib
-                .map(|path| root.join(path.replace('\\', "/"))),
-        };
-        let problems = match manifest.problems {
-            Some(entries) => listed(&entries, root, &file)?,
-            None => all_in(&root.join(PROBLEMS)),
+            testlib,
+            packages: (problems.values().cloned().chain([root.join(PROBLEMS)])).collect(),
+            notices,
         };
         Ok(ProblemSet {
             root: root.to_owned(),
+            trust,
             problems,
             settings: Arc::new(settings),
         })
@@ -177,6 +222,25 @@ impl ProblemSet {
 
     pub fn load_all(&self) -> Result<Vec<Problem>> {
         self.ids().filter_map(|id| self.load(id)).collect()
+    }
+}
+
+fn root_above(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|it| it.join(MANIFEST).exists())
+}
+
+/// The trust in the `judge.toml` of `root`, for a user who works in `here`. One that a stranger put
+/// into a shared folder further up, such as `/tmp`, is not the user's.
+fn trust_from(here: &Path, root: &Path) -> Trust {
+    let owner = |path: &Path| path.symlink_metadata().ok().map(|found| found.uid());
+    let ours = [
+        Some(0),
+        Some(rustix::process::geteuid().as_raw()),
+        owner(here),
+    ];
+    match here == root || ours.contains(&owner(&root.join(MANIFEST))) {
+        true => Trust::User,
+        false => Trust::Package,
     }
 }
 
@@ -218,14 +282,19 @@ fn id_of(path: &Path) -> Option<String> {
     Some(name?.to_string_lossy().into_owned())
 }
 
-fn all_in(folder: &Path) -> IndexMap<String, PathBuf> {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+fn all_in(folder: &Path) -> Result<IndexMap<String, PathBuf>> {
+    let entries: Vec<_> = match std::fs::read_dir(folder).and_then(Iterator::collect) {
+        Err(_) if !folder.is_dir() => Vec::new(),
+        listed => listed.map_err(|cause| Error::unreadable(folder, cause))?,
+    };
     // A zip beside the folder that it was unpacked to is no second problem.
     let is_loose_zip = |path: &Path| is_zip(path) && !path.with_extension("").exists();
-    let named = entries.filter_map(|entry| Some((id_of(&entry.path())?, entry.path())));
+    let named = entries
+        .iter()
+        .filter_map(|entry| Some((id_of(&entry.path())?, entry.path())));
     let mut problems: IndexMap<_, _> = named
         .filter(|(id, path)| !id.starts_with(['.', '_']) && (path.is_dir() || is_loose_zip(path)))
         .collect();
     problems.sort_by(|a, _, b, _| natord::compare(a, b));
-    problems
+    Ok(problems)
 }

@@ -1,6 +1,5 @@
 //! The problems being served, each ready to judge.
 
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use indexmap::IndexMap;
@@ -17,7 +16,7 @@ use crate::util::text::{cut, one_line};
 
 pub struct Catalog {
     judge: Arc<Judge>,
-    root: PathBuf,
+    set: ProblemSet,
     /// Whether the problems are to be sent to workers.
     packs: bool,
     served: Mutex<IndexMap<String, Served>>,
@@ -36,7 +35,7 @@ impl Catalog {
     pub fn open(judge: Arc<Judge>, set: &ProblemSet, packs: bool) -> Result<Self> {
         let catalog = Catalog {
             judge,
-            root: set.root().to_owned(),
+            set: set.clone(),
             packs,
             served: Mutex::default(),
             reloading: Mutex::default(),
@@ -53,10 +52,7 @@ impl Catalog {
     /// Reads a problem from the disk again. If that fails, it stays as it was.
     pub fn reload(&self, id: &str) -> Result<()> {
         let _one_at_a_time = lock(&self.reloading);
-        self.load(
-            ProblemSet::required(ProblemSet::above(&self.root)?.as_ref())?,
-            id,
-        )
+        self.load(&self.set.read_again()?, id)
     }
 
     fn load(&self, set: &ProblemSet, id: &str) -> Result<()> {

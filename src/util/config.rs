@@ -37,6 +37,10 @@ impl ConfigFile {
         ConfigFile { path, text }
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Parses the file. A newer format is named as such, not by the first key that it adds.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         #[derive(Deserialize)]

@@ -18,3 +18,4 @@ mod run;
 mod serve;
 mod setting;
 mod support;
+mod trust;

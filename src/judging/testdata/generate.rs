@@ -73,7 +73,7 @@ impl Judge {
 
 impl<'a> Maker<'a> {
     pub fn new(judge: &'a Judge, problem: &'a Problem) -> Result<Self> {
-        judge.builder.hide(&problem.base);
+        judge.protect(problem);
         let read = |role, source| JuryProgram::read(judge, problem, role, source);
         let mut generators = HashMap::new();
         for Generation { generator, .. } in generations(problem).chain(&problem.jury.stress) {

@@ -21,7 +21,7 @@ pub use program::Program;
 pub use source::{Origin, Source, SourceFile};
 
 use crate::cache::{Cache, Digest, Folder};
-use crate::program::language::{Language, Toolchain};
+use crate::program::language::{Language, Languages, Toolchain};
 use crate::sandbox::{Limits, Sandbox, View, read_start};
 use crate::util::error::{Error, Result};
 use crate::util::sync::{Once, lock};
@@ -55,7 +55,11 @@ struct Noted {
 pub struct Builder {
     cache: Arc<Cache>,
     sandbox: Arc<Sandbox>,
+    /// The user's own languages. Those that a server sends may show programs no more than these.
+    pub own_languages: Arc<Languages>,
     secrets: Mutex<BTreeSet<PathBuf>>,
+    /// Folders that are hidden inside a readable one, but that `reads` may name themselves.
+    private: Vec<PathBuf>,
     toolchains: Once<Digest, Result<Arc<Toolchain>>>,
     under_way: Once<Digest, Result<Noted>>,
     preludes: Once<Digest, Result<Option<Folder>>>,
@@ -64,11 +68,11 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(cache: Arc<Cache>, sandbox: Arc<Sandbox>) -> Self {
-        let secrets = dirs::home_dir()
-            .into_iter()
-            .chain([cache.folder().to_owned()]);
+        let private = dirs::home_dir().into_iter().chain([std::env::temp_dir()]);
         Builder {
-            secrets: Mutex::new(secrets.collect()),
+            own_languages: Languages::built_in(),
+            secrets: Mutex::new([cache.folder().to_owned()].into()),
+            private: private.flat_map(std::fs::canonicalize).collect(),
             cache,
             sandbox,
             toolchains: Once::default(),
@@ -109,8 +113,11 @@ impl Builder {
     /// Builds `source`. An error means that the toolchain or the judge is at fault, not the source.
     pub fn build(&self, source: &Source, limits: Limits) -> Result<Build> {
         let (key, toolchain) = (self.key(source)?, self.toolchain(&source.language)?);
-        // A build made with no sandbox may have read anything, so it serves no other.
-        let note = Digest::key("built", &(key, self.sandbox.is_off()));
+        // A build holds what its compiler could read, so it serves none that may read less.
+        let note = Digest::key(
+            "built",
+            &(key, self.sandbox.is_off(), &source.language.reads),
+        );
         let is_whole = |noted: &Noted| {
             noted
                 .folder
@@ -242,24 +249,36 @@ impl Builder {
                 &language.shortcut,
                 &language.run,
                 &language.reads,
+                language.trust,
             ),
         );
-        self.toolchains
-            .get(key, || Toolchain::find(language, &self.cache).map(Arc::new))
+        let find = || Toolchain::find(language, &self.own_languages, &self.cache);
+        self.toolchains.get(key, || find().map(Arc::new))
     }
 
     fn view(&self, toolchain: &Toolchain, program: Option<PathBuf>) -> View {
-        let mut view = View {
-            program,
-            reads: toolchain.reads.clone(),
-            secrets: Vec::new(),
+        let secrets = lock(&self.secrets).clone();
+        // A problem set may be read for the files beside its packages, which stay hidden.
+        let holds_others =
+            |path: &Path| secrets.iter().any(|it| it != path && it.starts_with(path));
+        let (mut reads, mut real_reads) = (Vec::new(), Vec::new());
+        for read in &toolchain.reads {
+            let real = read.canonicalize().unwrap_or_else(|_| read.clone());
+            if !secrets.contains(&real) || holds_others(&real) {
+                reads.push(read.clone());
+                real_reads.push(real);
+            }
+        }
+        let real = View {
+            reads: real_reads,
+            ..View::default()
         };
-        view.secrets = lock(&self.secrets)
-            .iter()
-            .filter(|secret| view.would_show(secret))
-            .cloned()
-            .collect();
-        view
+        let hidden = secrets.iter().chain(&self.private);
+        View {
+            program,
+            reads,
+            secrets: hidden.filter(|it| real.would_show(it)).cloned().collect(),
+        }
     }
 }
 

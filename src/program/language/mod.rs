@@ -2,6 +2,8 @@
 
 mod entry;
 mod toolchain;
+mod trust;
+mod user_tool;
 
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
@@ -12,6 +14,7 @@ use toml::Spanned;
 
 pub use entry::{Entry, Include, Pattern, Retry, Shortcut};
 pub use toolchain::Toolchain;
+pub use trust::Trust;
 
 use crate::util::config::ConfigFile;
 use crate::util::error::{Error, Result, suggest};
@@ -27,7 +30,8 @@ static SPECIAL: LazyLock<Arc<Languages>> = LazyLock::new(|| table(include_str!("
 fn table(text: &str) -> (Entries, Arc<Languages>) {
     let file = ConfigFile::from_text("table.toml".as_ref(), text.to_owned());
     let entries: Entries = file.parse().expect("the built-in table parses");
-    let languages = Languages::resolve(&entries, &file).expect("the built-in table is complete");
+    let languages = Languages::resolve(&entries, &file, Trust::BuiltIn, &mut Vec::new());
+    let languages = languages.expect("the built-in table is complete");
     (entries, Arc::new(languages))
 }
 
@@ -75,6 +79,8 @@ pub struct Language {
     pub out_of_memory: Option<Pattern>,
     pub crashed: Option<Pattern>,
     pub example: Option<String>,
+    #[serde(skip)]
+    pub trust: Trust,
 }
 
 /// The languages of a problem set.
@@ -90,8 +96,14 @@ impl Languages {
         Arc::clone(&BUILT_IN.1)
     }
 
-    /// The built-in languages, with what `file` overrides and adds.
-    pub fn with(changes: Entries, file: &ConfigFile) -> Result<Arc<Self>> {
+    /// The built-in languages, with what `file` overrides and adds. `notices` is told what the
+    /// file shows programs of the host, or asks for in vain.
+    pub fn with(
+        changes: Entries,
+        file: &ConfigFile,
+        trust: Trust,
+        notices: &mut Vec<String>,
+    ) -> Result<Arc<Self>> {
         if changes.is_empty() {
             return Ok(Self::built_in());
         }
@@ -108,7 +120,23 @@ impl Languages {
             let merged = change.over(entries.get(&id).unwrap_or(&Entry::default()));
             entries.insert(id, merged);
         }
-        Self::resolve(&entries, file).map(Arc::new)
+        let mut ignored = Vec::new();
+        let languages = Self::resolve(&entries, file, trust, &mut ignored)?;
+        let exposing = languages.iter().filter(|_| trust.may_expose());
+        let exposed = exposing.flat_map(|it| it.exposures(&BUILT_IN.1)).collect();
+        let listed = |mut all: Vec<String>| {
+            all.sort();
+            all.dedup();
+            (!all.is_empty()).then(|| all.join(", "))
+        };
+        let name = file.path().display();
+        notices.extend(listed(exposed).map(|all| format!("{name} lets programs read {all}")));
+        notices.extend(listed(ignored).map(|all| {
+            format!(
+                "{name} is not the current folder's judge.toml, so its `reads` are ignored: {all}"
+            )
+        }));
+        Ok(Arc::new(languages))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Language>> {
@@ -156,7 +184,13 @@ impl Languages {
         Some(heir.map_or(found, |(_, language)| language))
     }
 
-    fn resolve(entries: &Entries, file: &ConfigFile) -> Result<Self> {
+    /// The `reads` that `trust` does not allow go to `ignored`.
+    fn resolve(
+        entries: &Entries,
+        file: &ConfigFile,
+        trust: Trust,
+        ignored: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut complete: IndexMap<&str, Entry> = IndexMap::new();
         let mut languages = Vec::new();
         for (id, entry) in entries {
@@ -182,8 +216,10 @@ impl Languages {
                 });
             }
             let known = || complete.keys().copied();
-            let language =
-                Language::new(id, entry.clone(), file, || suggest(id.get_ref(), known()))?;
+            let mut language = Language::new(id, entry.clone(), file, trust, || {
+                suggest(id.get_ref(), known())
+            })?;
+            ignored.extend(language.drop_untrusted_reads());
             languages.push(language);
             complete.insert(id.get_ref(), entry);
         }
@@ -238,6 +274,7 @@ impl Language {
         id: &Spanned<String>,
         entry: Entry,
         file: &ConfigFile,
+        trust: Trust,
         nearest: impl Fn() -> String,
     ) -> Result<Self> {
         let Some(run) = entry.run else {
@@ -287,6 +324,7 @@ impl Language {
             out_of_memory: entry.out_of_memory,
             crashed: entry.crashed,
             example: entry.example,
+            trust,
             id,
         })
     }

@@ -6,14 +6,12 @@
 use std::collections::BTreeMap;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use wait_timeout::ChildExt;
 use wildmatch::WildMatch;
 
-use super::{Language, Shortcut};
+use super::user_tool::{UserTool, search_path};
+use super::{Language, Languages, Shortcut};
 use crate::cache::{Cache, Digest, Stamp};
 use crate::sandbox::{PROGRAM, View};
 use crate::util::error::{Error, Result};
@@ -56,8 +54,9 @@ pub struct Toolchain {
 struct Located(PathBuf);
 
 impl Toolchain {
-    pub fn find(language: &Language, cache: &Cache) -> Result<Self> {
-        let commands = language.compile.iter().chain([&language.run]);
+    /// `own` are the user's languages, whose files any other may be shown too.
+    pub fn find(language: &Language, own: &Languages, cache: &Cache) -> Result<Self> {
+        language.require_trusted(own)?;
         let mut tools = BTreeMap::new();
         let mut reads: Vec<PathBuf> = language
             .reads
@@ -65,14 +64,7 @@ impl Toolchain {
             .flat_map(|read| expand(read))
             .collect();
         let mut stamps = Vec::new();
-        for name in commands
-            .flat_map(|command| {
-                [&*command[0]]
-                    .into_iter()
-                    .chain(command.iter().filter_map(|word| tool_in(word)))
-            })
-            .filter(|name| !name.contains(PROGRAM))
-        {
+        for name in language.tools() {
             let missing = |cause: String| {
                 Error::judge(format!("{} needs `{name}`, {cause}", language.name)).help(format!(
                     "install it, or name another command under [languages.{}] in judge.toml",
@@ -118,6 +110,19 @@ impl Toolchain {
     }
 }
 
+impl Language {
+    /// The programs of the host that its commands name.
+    pub(super) fn tools(&self) -> impl Iterator<Item = &str> {
+        let commands = self.compile.iter().chain([&self.run]);
+        commands
+            .flat_map(|command| {
+                let first = command.first().map(String::as_str);
+                (first.into_iter()).chain(command.iter().filter_map(|word| tool_in(word)))
+            })
+            .filter(|name| !name.contains(PROGRAM))
+    }
+}
+
 /// The tool whose path a word such as `{tool:rustc}` stands for.
 fn tool_in(word: &str) -> Option<&str> {
     word.strip_prefix("{tool:")?.strip_suffix('}')
@@ -133,8 +138,8 @@ pub(super) fn which(name: &str) -> Option<PathBuf> {
             && !path.canonicalize().is_ok_and(is_wrapper)
     };
     // Joining an absolute name gives that name.
-    let folders = std::env::var_os("PATH").unwrap_or_else(|| "/usr/local/bin:/usr/bin:/bin".into());
-    std::env::split_paths(&folders)
+    search_path()
+        .into_iter()
         .map(|folder| folder.join(name))
         .find(is_tool)
 }
@@ -144,7 +149,8 @@ fn behind_shim(path: &Path, cache: &Cache) -> Result<PathBuf, String> {
     let name = path.file_name().unwrap_or_default();
     let plain = name.to_string_lossy();
     let plain = plain.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
-    let Some((_, question)) = LOCATORS.iter().find(|(tool, _)| *tool == plain) else {
+    let locator = LOCATORS.iter().find(|(tool, _)| *tool == plain);
+    let Some(((_, question), shim)) = locator.zip(UserTool::at(path)) else {
         return Ok(path.to_owned());
     };
     let home = dirs::home_dir().unwrap_or_default();
@@ -163,7 +169,8 @@ fn behind_shim(path: &Path, cache: &Cache) -> Result<PathBuf, String> {
     {
         return Ok(tool);
     }
-    let answer = ask(path, question)
+    let answer = shim
+        .ask(question)
         .map_err(|cause| format!("but {} does not work: {cause}", path.display()))?;
     let inside = Path::new(answer.trim()).join("bin").join(name);
     let tool = if inside.is_file() {
@@ -173,28 +180,6 @@ fn behind_shim(path: &Path, cache: &Cache) -> Result<PathBuf, String> {
     };
     let _ = cache.put_note(key, &Located(tool.clone()));
     Ok(tool)
-}
-
-fn ask(tool: &Path, question: &[&str]) -> std::io::Result<String> {
-    // From the root folder, so that no package's `rust-toolchain.toml` or the like has a say.
-    let mut command = Command::new(tool);
-    command.args(question).current_dir("/").stdin(Stdio::null());
-    let mut child = command
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()?;
-    if child.wait_timeout(Duration::from_secs(60))?.is_none() {
-        child.kill()?;
-    }
-    let output = child.wait_with_output()?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
-        false => Err(std::io::Error::other(format!(
-            "{}\n{}",
-            output.status,
-            crate::util::text::last_lines(&output.stderr, 4)
-        ))),
-    }
 }
 
 /// What a tool outside the system's folders needs: the prefix above its `bin`.

@@ -46,7 +46,7 @@ fn with_hand_ins(paths: &[&str]) -> Desk {
     desk
 }
 
-fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, content) in files {
         writer
@@ -62,7 +62,7 @@ fn results(desk: &Desk) -> Value {
 }
 
 /// `name=total` for each contestant of `results.json`, in order.
-fn totals(desk: &Desk) -> String {
+pub fn totals(desk: &Desk) -> String {
     let total = |row: &Value| format!("{}={}", row["name"].as_str().unwrap(), row["total"]);
     let all: Vec<_> = results(desk)["contestants"]
         .as_array()
