@@ -22,12 +22,27 @@
 //! assert_eq!(report.score.to_f64(), 100.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # Features
+//!
+//! The default feature, `cli`, builds the `judge` command. With `default-features = false` the
+//! library is the same, and needs no argument parser, async runtime, database or web server.
 
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only the command uses them; the default build finds what nothing uses"
+    )
+)]
 
 mod cache;
 mod check;
+#[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
 mod grade;
 mod judging;
 mod problem;
@@ -35,10 +50,13 @@ mod program;
 mod report;
 mod sandbox;
 mod score;
+#[cfg(feature = "cli")]
 mod service;
+#[cfg(feature = "cli")]
 mod setter;
 mod util;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use judging::{Judge, Options};

@@ -26,7 +26,8 @@ pub enum Protocol {
 }
 
 /// A protocol as users name it. Where it has a choice, scores are fractions.
-#[derive(Clone, Copy, Debug, Default, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum ProtocolName {
     #[default]

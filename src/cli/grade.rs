@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::shared::{Exit, Shared, named_or_all};
-use super::worker::Workers;
+use super::worker::WorkerFlags;
 use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
 use crate::problem::{self, Overrides, Problem, ProblemSet};
+use crate::service::cluster::judge_batch;
 use crate::util::archive;
 use crate::util::error::{Error, Result, suggest};
 
@@ -46,7 +47,7 @@ pub struct Grade {
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
-    workers: Workers,
+    workers: WorkerFlags,
 }
 
 struct Contest {
@@ -95,7 +96,7 @@ impl Grade {
             .workers
             .dispatching()
         {
-            Some(nats) => grading.by_workers(&judge, &nats, submissions, done),
+            Some(nats) => judge_batch(&judge, &nats, out, self.fresh, submissions, done),
             None => judge.judge_each(submissions, done),
         })?;
         shared.print_file(&out.join(grade::RESULTS), || {

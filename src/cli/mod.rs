@@ -15,6 +15,8 @@ mod new;
 mod run;
 mod serve;
 mod shared;
+mod signals;
+mod stderr;
 mod stress;
 mod verify;
 mod worker;
@@ -108,7 +110,8 @@ fn with_examples(mut error: clap::Error) -> clap::Error {
 }
 
 fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
-    crate::util::interrupt::on_signal(crate::sandbox::shut_down_all)?;
+    signals::handle()?;
+    stderr::print_log();
     match command {
         Command::Run(command) => command.execute(&shared),
         Command::Check(command) => command.execute(&shared),

@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use super::worker::Workers;
+use super::worker::WorkerFlags;
 use crate::problem::ProblemSet;
-use crate::service::{self, Settings, Tokens};
+use crate::service::{self, BearerTokens, ServiceSettings, block_on};
 use crate::util::error::Result;
-use crate::util::sync::block_on;
 use crate::util::units::{Bytes, parse_size};
 
 /// Serve the nearest problem set over HTTP
@@ -33,7 +32,7 @@ pub struct Serve {
     #[arg(long, value_name = "N", default_value = "10000", value_parser = clap::value_parser!(u32).range(1..=50_000))]
     max_queue: u32,
     #[command(flatten)]
-    workers: Workers,
+    workers: WorkerFlags,
 }
 
 fn parse_address(text: &str) -> Result<SocketAddr, String> {
@@ -46,13 +45,13 @@ fn parse_address(text: &str) -> Result<SocketAddr, String> {
 impl Serve {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let set = ProblemSet::required(ProblemSet::nearest()?.as_ref())?.clone();
-        let (tokens, judge) = (Tokens::from_environment()?, shared.judge()?);
+        let (tokens, judge) = (BearerTokens::from_environment()?, shared.judge()?);
         if !self.listen.ip().is_loopback() {
             let warning =
                 "tokens and sources cross the network unencrypted; put a TLS proxy in front";
             judge.progress.warn(warning);
         }
-        let settings = Settings {
+        let settings = ServiceSettings {
             listen: self.listen,
             data: self.data.unwrap_or_else(|| set.root().join("judge-data")),
             tokens: tokens.clone(),
@@ -66,7 +65,7 @@ impl Serve {
     }
 }
 
-fn announce(shared: &Shared, address: SocketAddr, tokens: &Tokens) -> Result<()> {
+fn announce(shared: &Shared, address: SocketAddr, tokens: &BearerTokens) -> Result<()> {
     let (url, operator) = (format!("http://{address}"), tokens.operator.to_print());
     let submitter = tokens.submitter.as_ref().and_then(|token| token.to_print());
     let document = json!({ "url": url, "token": operator, "submit_token": submitter });

@@ -13,7 +13,6 @@ use crate::report::SCHEMA;
 use crate::sandbox::SandboxMode;
 use crate::score::verdict::Verdict;
 use crate::util::error::{Doing, Result};
-use crate::util::progress::Progress;
 
 /// The exit codes. Of several results, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,7 +78,7 @@ impl Shared {
     /// A judge that shows its progress and warnings.
     pub fn judge(&self) -> Result<Judge> {
         let judge = Judge {
-            progress: Progress::on_stderr(),
+            progress: super::stderr::progress(),
             ..Judge::new(&self.options())?
         };
         if judge.sandbox.is_off() {

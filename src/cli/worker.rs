@@ -7,9 +7,8 @@ use serde_json::json;
 use super::shared::{Exit, Shared};
 use crate::problem::ProblemSet;
 use crate::service::cluster::{self, Access, Cluster, Dispatching};
+use crate::service::{Drain, block_on};
 use crate::util::error::Result;
-use crate::util::interrupt::Drain;
-use crate::util::sync::block_on;
 use crate::util::text::count;
 use crate::util::units::parse_time;
 
@@ -29,7 +28,7 @@ pub struct Worker {
 }
 
 #[derive(clap::Args)]
-pub struct Workers {
+pub struct WorkerFlags {
     #[command(flatten)]
     access: Access,
     /// How long a worker may be silent before its job goes to another; at least 1s
@@ -42,7 +41,7 @@ fn parse_lease(text: &str) -> Result<Duration, String> {
     time.ok_or_else(|| "give at least 1s".to_owned())
 }
 
-impl Workers {
+impl WorkerFlags {
     /// None without `--nats`.
     pub fn dispatching(&self) -> Option<Dispatching> {
         self.access.nats.is_some().then(|| Dispatching {

@@ -5,7 +5,6 @@ mod find;
 mod history;
 pub mod json;
 mod pages;
-mod remote;
 mod roster;
 mod sheets;
 mod similar;
@@ -108,14 +107,14 @@ impl<'a> Grading<'a> {
         let is_first = history.is_none();
         let mut history = history.unwrap_or_default();
         let graded = Graded {
-            pairs: similar::pairs(&board, &judge.workers),
+            pairs: judge.workers.install(|| similar::pairs(&board)),
             moves: Some(history.update(&board)).filter(|_| !is_first),
             counts: store.counts(),
             board,
         };
         let (tables, pages) = judge.workers.join(
             || self.write_tables(&graded, &spool),
-            || pages::write(&judge.workers, self, &graded, &spool, &history.pages),
+            || pages::write(self, &graded, &spool, &history.pages),
         );
         history.pages = tables.and(pages)?;
         history.write(&kept)?;

@@ -9,32 +9,39 @@ use crate::util::error::{Error, Result};
 use crate::util::units::{Bytes, parse_size, parse_time};
 
 /// Flags that override the package.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Overriding the package")]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
+#[cfg_attr(feature = "cli", command(next_help_heading = "Overriding the package"))]
 pub struct Overrides {
     /// CPU time for each test, such as 1.5s or 500ms
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "TIME", value_parser = parse_time))]
     pub time_limit: Option<Duration>,
     /// Resident memory for each test, such as 256MiB; all sizes are binary
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SIZE", value_parser = parse_size))]
     pub memory_limit: Option<Bytes>,
     /// Output for each test, such as 64MiB
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "SIZE", value_parser = parse_size))]
     pub output_limit: Option<Bytes>,
     /// A special checker's source, in any supported language; or a testlib checker's name, as wcmp
-    #[arg(long, value_name = "FILE")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
     pub checker: Option<PathBuf>,
     /// The source of a program that talks to the submission and judges it
-    #[arg(long, value_name = "FILE", conflicts_with = "file_io")]
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "FILE", conflicts_with = "file_io")
+    )]
     pub interactor: Option<PathBuf>,
     /// How the checker or the interactor is called, and answers [default: testlib]
-    #[arg(long, value_name = "NAME", value_enum, conflicts_with = "tolerance")]
+    #[cfg_attr(
+        feature = "cli",
+        arg(long, value_name = "NAME", value_enum, conflicts_with = "tolerance")
+    )]
     pub checker_protocol: Option<ProtocolName>,
     /// Compare numbers with this absolute or relative error, such as 1e-6
-    #[arg(long, value_name = "ERROR", value_parser = parse_tolerance, conflicts_with = "checker")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "ERROR", value_parser = parse_tolerance, conflicts_with = "checker"))]
     pub tolerance: Option<Comparison>,
     /// The submission reads NAME.in and writes NAME.out
-    #[arg(long, value_name = "NAME", value_parser = Io::files)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME", value_parser = Io::files))]
     pub file_io: Option<Io>,
 }
 

@@ -1,10 +1,15 @@
 //! The result of judging one submission. Every output is drawn from this.
 
+#[cfg(feature = "cli")]
 mod diff;
+#[cfg(feature = "cli")]
 pub(crate) mod html;
+#[cfg(feature = "cli")]
 pub(crate) mod lexer;
 mod redact;
+#[cfg(feature = "cli")]
 pub(crate) mod table;
+#[cfg(feature = "cli")]
 pub(crate) mod terminal;
 
 use serde::{Deserialize, Serialize};

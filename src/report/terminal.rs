@@ -77,13 +77,21 @@ pub fn indented(text: &str) -> String {
         .collect()
 }
 
-/// A diff, with each line labelled and in colour.
+/// A diff, with each line labelled and in colour, and the words that differ in reverse video.
 pub fn diff(diff: &str) -> String {
     let Diff { starts, lines } = Diff::read(diff);
     let draw = |line: &Line| {
-        let text = format!("{:>8} | {}", line.label, line.text);
         let colour = line.colour.map_or_else(Style::new, colour);
-        format!("  {}\n", colour.apply_to(text.trim_end()))
+        let mut drawn = colour.apply_to(format!("{:>8} | ", line.label)).to_string();
+        for (differs, text) in &line.parts {
+            let style = if *differs {
+                colour.clone().reverse()
+            } else {
+                colour.clone()
+            };
+            drawn += &style.apply_to(text).to_string();
+        }
+        format!("  {}\n", drawn.trim_end())
     };
     let lines: String = lines.iter().map(draw).collect();
     format!("{lines}  {}\n", style(format!("({starts})")).dim())

@@ -1,4 +1,4 @@
-//! Has the ledger's submissions judged: in this process, or by workers.
+//! Has the queued submissions judged: in this process, or by workers.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,9 +13,9 @@ use crate::program::build::Source;
 use crate::report::Report;
 use crate::score::Score;
 use crate::score::verdict::Verdict;
-use crate::service::cluster::{Backlog, Bundle, Job};
+use crate::service::cluster::{Backlog, Bundle, ClusterJob};
+use crate::service::runtime::{blocking, contained};
 use crate::util::error::{Error, Result};
-use crate::util::sync::{blocking, contained};
 
 /// How long to wait before trying a database that failed again.
 const RETRY: Duration = Duration::from_secs(2);
@@ -26,13 +26,8 @@ pub async fn run(service: &Arc<Service>) -> Result<()> {
         here(service).await;
         return Ok(());
     };
-    let owner = service.ledger.read(|store| store.name()).await?;
-    let dispatch = cluster.dispatch(
-        &owner,
-        nats.redeliver_after,
-        service,
-        &service.judge.progress,
-    );
+    let owner = service.queue.read(|store| store.name()).await?;
+    let dispatch = cluster.dispatch(&owner, nats.redeliver_after, service);
     // NATS keeps the jobs and their results for the next start.
     tokio::select! {
         () = service.drain.begun() => Ok(()),
@@ -46,14 +41,14 @@ async fn here(service: &Arc<Service>) {
     let mut under_way = JoinSet::new();
     loop {
         while under_way.len() < most
-            && let Some(ticket) = service.ledger.next()
+            && let Some(ticket) = service.queue.next()
         {
             under_way.spawn(judge(Arc::clone(service), ticket));
         }
         tokio::select! {
             biased;
             () = service.drain.begun() => break,
-            () = service.ledger.more.notified() => {}
+            () = service.queue.more.notified() => {}
             Some(_) = under_way.join_next() => {}
         }
     }
@@ -62,15 +57,15 @@ async fn here(service: &Arc<Service>) {
 
 async fn judge(service: Arc<Service>, ticket: Ticket) {
     let (found, followed) = (service.source_of(&ticket.id).await, ticket.clone());
-    let (judge, ledger) = (Arc::clone(&service.judge), Arc::clone(&service.ledger));
+    let (judge, queue) = (Arc::clone(&service.judge), Arc::clone(&service.queue));
     let outcome = contained(move || {
         let (served, source) = found?;
         let submission = Submission::new(&served.prepared, source);
-        judge.judge_arrival(&submission, &|step| ledger.step(&followed, step))
+        judge.judge_arrival(&submission, &|step| queue.step(&followed, step))
     });
     let outcome = outcome.await;
     while let Err(error) = service.finish(&ticket, outcome.clone()).await {
-        service.judge.progress.warn(&error.to_string());
+        tracing::warn!("{error}");
         if tokio::time::timeout(RETRY, service.drain.begun())
             .await
             .is_ok()
@@ -84,7 +79,7 @@ impl Service {
     /// The problem and the source of the submission `id`.
     pub(super) async fn source_of(self: &Arc<Self>, id: &str) -> Result<(Served, Source)> {
         let (service, id) = (Arc::clone(self), id.to_owned());
-        let stored = self.ledger.read(move |store| store.hand_in(&id)).await?;
+        let stored = self.queue.read(move |store| store.hand_in(&id)).await?;
         let stored = stored.ok_or_else(|| Error::judge("the submission is not in the database"))?;
         let _turn = self.readers.acquire().await;
         blocking(move || service.catalog.recall(&stored)).await
@@ -93,7 +88,7 @@ impl Service {
     /// The report of a submission that could not be judged at all.
     async fn failure(&self, id: &str, error: &Error) -> Result<Report> {
         let id = id.to_owned();
-        let found = self.ledger.read(move |store| store.get(&id)).await?;
+        let found = self.queue.read(move |store| store.get(&id)).await?;
         let (stored, _) = found.ok_or_else(|| error.clone())?;
         let served = self.catalog.get(&stored.problem);
         Ok(Report {
@@ -117,19 +112,19 @@ impl Backlog for Arc<Service> {
     type Ticket = Ticket;
 
     fn next(&self) -> Option<Ticket> {
-        self.ledger.next()
+        self.queue.next()
     }
 
     async fn more(&self) {
-        self.ledger.more.notified().await;
+        self.queue.more.notified().await;
     }
 
-    async fn job(&self, ticket: &Ticket) -> Result<(Job, Arc<Bundle>)> {
+    async fn job(&self, ticket: &Ticket) -> Result<(ClusterJob, Arc<Bundle>)> {
         let (served, source) = self.source_of(&ticket.id).await?;
         let bundle = served
             .bundle
             .ok_or_else(|| Error::judge("the problem was not packed"))?;
-        let job = Job {
+        let job = ClusterJob {
             package: bundle.digest,
             source,
             all_tests: false,
@@ -138,25 +133,24 @@ impl Backlog for Arc<Service> {
     }
 
     fn step(&self, ticket: &Ticket, step: Step) {
-        self.ledger.step(ticket, step);
+        self.queue.step(ticket, step);
     }
 
     fn set_waiting(&self, ticket: &Ticket, why: Option<&str>) {
-        self.ledger.set_waiting(ticket, why);
+        self.queue.set_waiting(ticket, why);
     }
 
     async fn finish(&self, ticket: &Ticket, outcome: Result<Report>) -> Result<()> {
         let report = match outcome {
             Ok(report) => report,
-            Err(_) if !self.ledger.is_open(ticket) => return Ok(()),
+            Err(_) if !self.queue.is_open(ticket) => return Ok(()),
             Err(error) => self.failure(&ticket.id, &error).await?,
         };
         if report.verdict == Verdict::JudgeError {
             let (id, problem) = (&ticket.id, &report.problem);
-            let warning = format!("submission {id} to {problem} got a judge error");
-            self.judge.progress.warn(&warning);
+            tracing::error!("submission {id} to {problem} got a judge error");
         }
-        self.ledger.finish(ticket.clone(), report).await
+        self.queue.finish(ticket.clone(), report).await
     }
 }
 

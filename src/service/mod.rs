@@ -3,10 +3,12 @@
 mod api;
 mod catalog;
 pub mod cluster;
+mod drain;
 mod judges;
 mod metrics;
 mod page;
 mod queue;
+mod runtime;
 mod store;
 
 use std::net::SocketAddr;
@@ -18,15 +20,16 @@ use axum::serve::ListenerExt;
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::Semaphore;
 
-pub use api::Tokens;
+pub use api::BearerTokens;
+pub use drain::Drain;
+pub use runtime::block_on;
 
 use crate::judging::Judge;
 use crate::problem::ProblemSet;
 use crate::sandbox::SandboxMode;
 use crate::service::cluster::{Cluster, Dispatching};
+use crate::service::runtime::blocking;
 use crate::util::error::{Doing, Error, Result};
-use crate::util::interrupt::Drain;
-use crate::util::sync::blocking;
 use crate::util::units::Bytes;
 use catalog::Catalog;
 use queue::SubmissionQueue;
@@ -34,10 +37,10 @@ use queue::SubmissionQueue;
 /// How long requests under way may take, once judging has drained.
 const LAST_REQUESTS: Duration = Duration::from_secs(5);
 
-pub struct Settings {
+pub struct ServiceSettings {
     pub listen: SocketAddr,
     pub data: PathBuf,
-    pub tokens: Tokens,
+    pub tokens: BearerTokens,
     pub max_body: Bytes,
     /// The most new submissions that may be without a result.
     pub max_queue: usize,
@@ -48,9 +51,9 @@ pub struct Settings {
 struct Service {
     judge: Arc<Judge>,
     sandbox: SandboxMode,
-    settings: Settings,
+    settings: ServiceSettings,
     catalog: Catalog,
-    ledger: Arc<SubmissionQueue>,
+    queue: Arc<SubmissionQueue>,
     cluster: Option<Cluster>,
     drain: Drain,
     /// Few sources are read at once, because a small zip of outputs can unpack to much.
@@ -61,11 +64,11 @@ struct Service {
 pub async fn run(
     judge: Judge,
     set: ProblemSet,
-    settings: Settings,
+    settings: ServiceSettings,
     ready: impl FnOnce(SocketAddr) -> Result<()>,
 ) -> Result<()> {
     let (sandbox, judge) = (judge.sandbox.mode()?, Arc::new(judge));
-    let ledger = SubmissionQueue::open(&settings.data)?;
+    let queue = SubmissionQueue::open(&settings.data)?;
     judge.builder.hide(&settings.data);
     let listener = listen(settings.listen)?;
     let cluster = match &settings.nats {
@@ -80,7 +83,7 @@ pub async fn run(
         judge,
         sandbox,
         settings,
-        ledger,
+        queue,
         cluster,
     });
     ready(listener.local_addr().doing("find the address")?)?;

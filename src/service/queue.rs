@@ -11,7 +11,7 @@ use std::time::Instant;
 use tokio::sync::{Notify, watch};
 
 use super::metrics::Metrics;
-use super::store::{Claim, HandIn, Store, Ticket};
+use super::store::{Database, FolderLock, HandIn, Ticket};
 use crate::judging::{Step, Tested};
 use crate::report::Report;
 use crate::util::error::{Doing, Result};
@@ -20,21 +20,21 @@ use crate::util::sync::lock;
 /// How many rejudgings are handed out at once, so that new submissions do not queue behind all.
 const REJUDGED_AT_ONCE: usize = 256;
 
-type Shared = Arc<tokio::sync::Mutex<Store>>;
+type SharedDatabase = Arc<tokio::sync::Mutex<Database>>;
 
 pub struct SubmissionQueue {
-    writer: Shared,
-    reader: Shared,
-    queue: Mutex<Queue>,
+    writer: SharedDatabase,
+    reader: SharedDatabase,
+    unfinished: Mutex<Unfinished>,
     /// Told when [`SubmissionQueue::next`] may have more.
     pub more: Notify,
     pub metrics: Metrics,
-    _claim: Claim,
+    _claim: FolderLock,
 }
 
 /// How far a submission without a result is.
 #[derive(Clone, Default)]
-pub struct Progress {
+pub struct JudgingProgress {
     pub running: bool,
     /// Why no worker takes it.
     pub waiting: Option<String>,
@@ -44,18 +44,18 @@ pub struct Progress {
 }
 
 #[derive(Default)]
-struct Queue {
-    open: HashMap<String, Open>,
+struct Unfinished {
+    open: HashMap<String, OpenSubmission>,
     /// Those not handed out yet. Void tickets are dropped when their turn comes.
     new: VecDeque<Ticket>,
     again: VecDeque<Ticket>,
     rejudging: HashSet<String>,
 }
 
-struct Open {
+struct OpenSubmission {
     round: u32,
     since: Instant,
-    progress: watch::Sender<Progress>,
+    progress: watch::Sender<JudgingProgress>,
 }
 
 pub enum Admission {
@@ -67,9 +67,9 @@ pub enum Admission {
     Full,
 }
 
-impl Queue {
+impl Unfinished {
     fn add(&mut self, ticket: Ticket) {
-        let open = Open {
+        let open = OpenSubmission {
             round: ticket.round,
             since: Instant::now(),
             progress: watch::Sender::default(),
@@ -84,26 +84,26 @@ impl Queue {
 
     /// Whether at least `count` submissions have never had a result.
     fn has_new(&self, count: usize) -> bool {
-        let is_new = |open: &&Open| open.round == 0;
+        let is_new = |open: &&OpenSubmission| open.round == 0;
         self.open.len() >= count && self.open.values().filter(is_new).count() >= count
     }
 
-    fn find(&self, ticket: &Ticket) -> Option<&Open> {
+    fn find(&self, ticket: &Ticket) -> Option<&OpenSubmission> {
         (self.open.get(&ticket.id)).filter(|open| open.round == ticket.round)
     }
 }
 
 impl SubmissionQueue {
     pub fn open(folder: &Path) -> Result<Arc<Self>> {
-        let (claim, writer, reader) = Store::open(folder)?;
-        let mut queue = Queue::default();
+        let (claim, writer, reader) = Database::open(folder)?;
+        let mut unfinished = Unfinished::default();
         for ticket in writer.unfinished().doing("read the database")? {
-            queue.add(ticket);
+            unfinished.add(ticket);
         }
         Ok(Arc::new(SubmissionQueue {
             writer: Arc::new(writer.into()),
             reader: Arc::new(reader.into()),
-            queue: Mutex::new(queue),
+            unfinished: Mutex::new(unfinished),
             more: Notify::new(),
             metrics: Metrics::default(),
             _claim: claim,
@@ -113,24 +113,24 @@ impl SubmissionQueue {
     /// Reads the database, without waiting for any write.
     pub async fn read<T: Send + 'static>(
         &self,
-        read: impl FnOnce(&Store) -> rusqlite::Result<T> + Send + 'static,
+        read: impl FnOnce(&Database) -> rusqlite::Result<T> + Send + 'static,
     ) -> Result<T> {
         let store = Arc::clone(&self.reader).lock_owned().await;
-        let read = crate::util::sync::blocking(move || read(&store)).await;
+        let read = crate::service::runtime::blocking(move || read(&store)).await;
         read.doing("read the database")
     }
 
     async fn write<T: Send + 'static>(
         self: &Arc<Self>,
-        write: impl FnOnce(&Self, &mut Store) -> rusqlite::Result<T> + Send + 'static,
+        write: impl FnOnce(&Self, &mut Database) -> rusqlite::Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (ledger, mut store) = (
+        let (queue, mut store) = (
             Arc::clone(self),
             Arc::clone(&self.writer).lock_owned().await,
         );
-        let written = crate::util::sync::blocking(move || {
-            let written = write(&ledger, &mut store);
-            ledger.more.notify_one();
+        let written = crate::service::runtime::blocking(move || {
+            let written = write(&queue, &mut store);
+            queue.more.notify_one();
             written
         });
         written.await.doing("write to the database")
@@ -144,7 +144,7 @@ impl SubmissionQueue {
         most: usize,
     ) -> Result<Admission> {
         let id = crate::service::cluster::random_name()?;
-        self.write(move |ledger, store| {
+        self.write(move |queue, store| {
             let earlier = key.as_ref().map(|key| store.keyed(key)).transpose()?;
             if let Some(earlier) = earlier.flatten() {
                 return Ok(
@@ -154,15 +154,15 @@ impl SubmissionQueue {
                     },
                 );
             }
-            if lock(&ledger.queue).has_new(most) {
+            if lock(&queue.unfinished).has_new(most) {
                 return Ok(Admission::Full);
             }
             store.add(&id, key.as_deref(), &new)?;
-            lock(&ledger.queue).add(Ticket {
+            lock(&queue.unfinished).add(Ticket {
                 id: id.clone(),
                 round: 0,
             });
-            ledger.metrics.count_submission();
+            queue.metrics.count_submission();
             Ok(Admission::Stored(id))
         })
         .await
@@ -174,10 +174,12 @@ impl SubmissionQueue {
         id: Option<String>,
         problem: Option<String>,
     ) -> Result<usize> {
-        self.write(move |ledger, store| {
+        self.write(move |queue, store| {
             let tickets = store.reopen(id.as_deref(), problem.as_deref())?;
-            let (count, mut queue) = (tickets.len(), lock(&ledger.queue));
-            tickets.into_iter().for_each(|ticket| queue.add(ticket));
+            let (count, mut unfinished) = (tickets.len(), lock(&queue.unfinished));
+            tickets
+                .into_iter()
+                .for_each(|ticket| unfinished.add(ticket));
             Ok(count)
         })
         .await
@@ -185,15 +187,15 @@ impl SubmissionQueue {
 
     /// Stores a ticket's first result. Any later one changes nothing.
     pub async fn finish(self: &Arc<Self>, ticket: Ticket, report: Report) -> Result<()> {
-        self.write(move |ledger, store| {
+        self.write(move |queue, store| {
             if !store.finish(&ticket, &report)? {
-                ledger.metrics.count_late_result();
+                queue.metrics.count_late_result();
                 return Ok(());
             }
-            let mut queue = lock(&ledger.queue);
-            queue.rejudging.remove(&ticket.id);
-            if let Some(open) = queue.open.remove(&ticket.id) {
-                (ledger.metrics).count_result(report.verdict, open.since.elapsed());
+            let mut unfinished = lock(&queue.unfinished);
+            unfinished.rejudging.remove(&ticket.id);
+            if let Some(open) = unfinished.open.remove(&ticket.id) {
+                (queue.metrics).count_result(report.verdict, open.since.elapsed());
             }
             Ok(())
         })
@@ -202,15 +204,17 @@ impl SubmissionQueue {
 
     /// The next ticket to judge. Each is handed out once.
     pub fn next(&self) -> Option<Ticket> {
-        let mut queue = lock(&self.queue);
+        let mut unfinished = lock(&self.unfinished);
         loop {
-            let ticket = match queue.new.pop_front() {
-                None if queue.rejudging.len() < REJUDGED_AT_ONCE => queue.again.pop_front(),
+            let ticket = match unfinished.new.pop_front() {
+                None if unfinished.rejudging.len() < REJUDGED_AT_ONCE => {
+                    unfinished.again.pop_front()
+                }
                 new => new,
             }?;
-            if queue.find(&ticket).is_some() {
+            if unfinished.find(&ticket).is_some() {
                 if ticket.round > 0 {
-                    queue.rejudging.insert(ticket.id.clone());
+                    unfinished.rejudging.insert(ticket.id.clone());
                 }
                 return Some(ticket);
             }
@@ -219,11 +223,11 @@ impl SubmissionQueue {
 
     /// Whether a ticket still lacks its result, and is not void.
     pub fn is_open(&self, ticket: &Ticket) -> bool {
-        lock(&self.queue).find(ticket).is_some()
+        lock(&self.unfinished).find(ticket).is_some()
     }
 
     pub fn step(&self, ticket: &Ticket, step: Step) {
-        if let Some(open) = lock(&self.queue).find(ticket) {
+        if let Some(open) = lock(&self.unfinished).find(ticket) {
             open.progress.send_modify(|progress| {
                 (progress.running, progress.waiting) = (true, None);
                 match step {
@@ -238,7 +242,7 @@ impl SubmissionQueue {
 
     /// Says why no worker takes a ticket, or that one may.
     pub fn set_waiting(&self, ticket: &Ticket, why: Option<&str>) {
-        if let Some(open) = lock(&self.queue).find(ticket) {
+        if let Some(open) = lock(&self.unfinished).find(ticket) {
             open.progress.send_if_modified(|progress| {
                 let is_news = progress.waiting.as_deref() != why;
                 progress.waiting = why.map(str::to_owned);
@@ -249,14 +253,15 @@ impl SubmissionQueue {
     }
 
     /// The progress of a submission. It closes when the result is stored, or a rejudge begins.
-    pub fn follow(&self, id: &str) -> Option<watch::Receiver<Progress>> {
-        Some(lock(&self.queue).open.get(id)?.progress.subscribe())
+    pub fn follow(&self, id: &str) -> Option<watch::Receiver<JudgingProgress>> {
+        Some(lock(&self.unfinished).open.get(id)?.progress.subscribe())
     }
 
     /// The ids of the submissions without a result whose progress `is_wanted`.
-    pub fn open_ids(&self, is_wanted: impl Fn(&Progress) -> bool) -> Vec<String> {
-        let queue = lock(&self.queue);
-        let wanted = (queue.open.iter()).filter(|(_, open)| is_wanted(&open.progress.borrow()));
+    pub fn open_ids(&self, is_wanted: impl Fn(&JudgingProgress) -> bool) -> Vec<String> {
+        let unfinished = lock(&self.unfinished);
+        let wanted =
+            (unfinished.open.iter()).filter(|(_, open)| is_wanted(&open.progress.borrow()));
         wanted.map(|(id, _)| id.clone()).collect()
     }
 }

@@ -152,12 +152,14 @@ fn unknown_key(error: &toml::de::Error) -> Option<&str> {
 }
 
 /// A configuration file that is to be changed, keeping its comments, layout and line ends.
+#[cfg(feature = "cli")]
 pub struct Editable {
     pub document: toml_edit::DocumentMut,
     path: PathBuf,
     line_end: &'static str,
 }
 
+#[cfg(feature = "cli")]
 impl Editable {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = text::read_bytes(path, MAX_SIZE)?;

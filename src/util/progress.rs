@@ -1,77 +1,50 @@
-//! The progress bar and warnings, both on standard error.
+//! Tells whoever is watching how far long work is, and passes warnings on.
 
-use std::io::Write;
-use std::time::Duration;
-
-use console::style;
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
-use crate::util::text::{one_line, printable};
-
-/// Where long work says how far it is. The bar shows only on a terminal.
-pub struct Progress {
-    /// None in the library, which prints nothing.
-    bar: Option<ProgressBar>,
+/// Shows progress and warnings. The command's draws a bar on standard error.
+pub trait ProgressView: Send + Sync {
+    /// A stretch of `steps` steps begins.
+    fn begin(&self, what: &str, steps: usize);
+    fn advance(&self, steps: usize);
+    /// The stretch is over, whether or not all its steps were done.
+    fn end(&self);
+    fn warn(&self, message: &str);
 }
 
-/// One stretch of work. The bar is cleared when it is dropped.
-pub struct Stage<'a>(Option<&'a ProgressBar>);
+/// Where long work says how far it is.
+pub struct Progress(pub Option<Box<dyn ProgressView>>);
+
+/// One stretch of work. It ends when it is dropped.
+pub struct Stage<'a>(Option<&'a dyn ProgressView>);
 
 impl Progress {
     pub fn silent() -> Self {
-        Progress { bar: None }
-    }
-
-    pub fn on_stderr() -> Self {
-        let template = "{msg} [{bar:30.cyan/blue}] {pos}/{len}, {eta} left";
-        let style = ProgressStyle::with_template(template).expect("the template is valid");
-        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
-        bar.set_style(style.progress_chars("=> "));
-        Progress { bar: Some(bar) }
+        Progress(None)
     }
 
     /// Starts a stretch of `steps` steps.
     pub fn stage(&self, what: &str, steps: usize) -> Stage<'_> {
-        let bar = self.bar.as_ref().filter(|bar| !bar.is_hidden());
-        if let Some(bar) = bar {
-            bar.set_length(steps as u64);
-            bar.set_message(one_line(what));
-            bar.reset();
-            bar.enable_steady_tick(Duration::from_millis(200));
-        }
-        Stage(bar)
+        Stage(self.0.as_deref().inspect(|view| view.begin(what, steps)))
     }
 
     pub fn warn(&self, message: &str) {
-        let label = style("warning:").for_stderr().yellow().bold();
-        self.print(&format!("{label} {}", printable(message)));
-    }
-
-    /// A line of a server's log.
-    pub fn note(&self, message: &str) {
-        self.print(&printable(message));
-    }
-
-    fn print(&self, line: &str) {
-        if let Some(bar) = &self.bar {
-            let _ = bar.suspend(|| writeln!(std::io::stderr(), "{line}"));
+        if let Some(view) = &self.0 {
+            view.warn(message);
         }
     }
 }
 
 impl Stage<'_> {
     pub fn advance(&self, steps: usize) {
-        if let Some(bar) = self.0 {
-            bar.inc(steps as u64);
+        if let Some(view) = self.0 {
+            view.advance(steps);
         }
     }
 }
 
 impl Drop for Stage<'_> {
     fn drop(&mut self) {
-        if let Some(bar) = self.0 {
-            bar.disable_steady_tick();
-            bar.finish_and_clear();
+        if let Some(view) = self.0 {
+            view.end();
         }
     }
 }

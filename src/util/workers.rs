@@ -1,14 +1,14 @@
 //! The threads that all parallel work shares, so that `--jobs` bounds it as a whole.
 //!
-//! Work reaches rayon as trait objects. Its generic entry points would be compiled anew for each
-//! caller, which would make up a tenth of this crate's code.
+//! A plain map is a parallel iterator inside [`Workers::install`]. Those begin their items in any
+//! order, so work that stops early uses [`Workers::map_in_order`] or [`Workers::first_hit`].
 
 use std::num::NonZero;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use rayon::prelude::*;
+
 use crate::util::error::{Doing, Result};
-use crate::util::sync::lock;
 
 pub struct Workers(rayon::ThreadPool);
 
@@ -24,52 +24,48 @@ impl Workers {
         self.0.current_num_threads()
     }
 
-    /// Does `work` once for each worker, side by side as far as they are free.
-    pub fn each(&self, work: &(dyn Fn() + Sync)) {
-        self.scope(&|scope| (0..self.count()).for_each(|_| scope.spawn(|_| work())));
+    /// Runs `work`, whose parallel iterators then use these threads and not rayon's global ones.
+    pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        self.0.install(work)
     }
 
-    /// Does `work` on each item. Items are begun in order, and the results are in that order too.
-    pub fn map<T, R: Send>(
+    /// Does `work` once for each worker, side by side as far as they are free.
+    pub fn each(&self, work: impl Fn() + Sync) {
+        self.scope(|scope| (0..self.count()).for_each(|_| scope.spawn(|_| work())));
+    }
+
+    /// Does `work` on each item. An item is taken only when a worker is free for it, so `items` can
+    /// end early and the results, which keep their order, still have no gap.
+    pub fn map_in_order<T: Send, R: Send>(
         &self,
         items: impl IntoIterator<Item = T, IntoIter: Send>,
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
-        let shared = Mutex::new((items.into_iter().fuse(), Vec::new()));
-        let take = || {
-            let (items, results) = &mut *lock(&shared);
-            let item = items.next()?;
-            results.push(None);
-            Some((results.len() - 1, item))
-        };
-        self.each(&|| {
-            while let Some((place, item)) = take() {
-                let result = work(item);
-                lock(&shared).1[place] = Some(result);
-            }
-        });
-        let results = std::mem::take(&mut lock(&shared).1);
-        results.into_iter().flatten().collect()
+        let items = items.into_iter().enumerate().par_bridge();
+        let mut results: Vec<_> =
+            self.install(|| items.map(|(place, item)| (place, work(item))).collect());
+        results.sort_unstable_by_key(|&(place, _)| place);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 
     /// Works through `items` until one gives a hit. It returns the first hit in their order, and how
     /// many items there were up to it, so neither depends on the number of workers.
-    pub fn first_hit<T, R: Send>(
+    pub fn first_hit<T: Send, R: Send>(
         &self,
         items: impl IntoIterator<Item = T, IntoIter: Send>,
         work: impl Fn(T) -> Option<R> + Sync,
     ) -> (usize, Option<R>) {
-        let is_hit = AtomicBool::new(false);
+        let (is_hit, mut taken) = (AtomicBool::new(false), 0);
         let wanted = items.into_iter().take_while(|_| !is_hit.load(Relaxed));
-        let mut results = self.map(wanted, |item| {
+        let wanted = wanted.inspect(|_| taken += 1).enumerate().par_bridge();
+        let hits = wanted.filter_map(|(place, item)| {
             let hit = work(item)?;
             is_hit.store(true, Relaxed);
-            // Boxed, so that the many misses of a long search take little room.
-            Some(Box::new(hit))
+            Some((place, hit))
         });
-        match results.iter().position(Option::is_some) {
-            Some(first) => (first + 1, results.swap_remove(first).map(|hit| *hit)),
-            None => (results.len(), None),
+        match self.install(|| hits.min_by_key(|&(place, _)| place)) {
+            Some((place, hit)) => (place + 1, Some(hit)),
+            None => (taken, None),
         }
     }
 
@@ -79,20 +75,11 @@ impl Workers {
         first: impl FnOnce() -> A + Send,
         second: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        let (mut a, mut b) = (None, None);
-        self.both(
-            Box::new(|| a = Some(first())),
-            Box::new(|| b = Some(second())),
-        );
-        a.zip(b).expect("both have returned")
-    }
-
-    fn both(&self, first: Box<dyn FnOnce() + Send + '_>, second: Box<dyn FnOnce() + Send + '_>) {
-        self.0.join(first, second);
+        self.0.join(first, second)
     }
 
     /// Returns when all that `start` has spawned on the workers is done.
-    pub fn scope<'a>(&self, start: &dyn Fn(&rayon::Scope<'a>)) {
+    pub fn scope<'a>(&self, start: impl FnOnce(&rayon::Scope<'a>)) {
         self.0.in_place_scope(start);
     }
 }
@@ -101,15 +88,29 @@ impl Workers {
 #[test]
 fn results_keep_the_order_of_items_however_they_finish() {
     let workers = Workers::new(NonZero::new(3)).unwrap();
-    let (done, finished) = std::sync::mpsc::channel();
-    let finished = Mutex::new(finished);
-    let squares = workers.map(0..50, |n| {
-        match n {
-            0 => lock(&finished).recv().unwrap(),
-            49 => done.send(()).unwrap(),
-            _ => {}
+    let first_and_last = std::sync::Barrier::new(2);
+    let squares = workers.map_in_order(0..50, |n| {
+        if n == 0 || n == 49 {
+            first_and_last.wait();
         }
-        workers.map(0..n, |_| n).into_iter().sum::<i32>()
+        n * n
     });
     assert_eq!(squares, Vec::from_iter((0..50).map(|n| n * n)));
+    let nested = workers.map_in_order(0..50, |n| {
+        workers.map_in_order(0..n, |_| n).iter().sum::<i32>()
+    });
+    assert_eq!(nested, squares);
+}
+
+#[cfg(test)]
+#[test]
+fn the_first_hit_does_not_depend_on_the_number_of_workers() {
+    for count in [1, 4] {
+        let workers = Workers::new(NonZero::new(count)).unwrap();
+        assert_eq!(
+            workers.first_hit(0.., |n| (n >= 70).then_some(n)),
+            (71, Some(70))
+        );
+        assert_eq!(workers.first_hit(0..9, |_| None::<()>), (9, None));
+    }
 }

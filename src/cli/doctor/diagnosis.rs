@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::timing;
@@ -69,7 +70,9 @@ pub fn diagnose(options: &Options, languages: &Languages, progress: Progress) ->
         stage.advance(1);
         Probe::new(language.id.clone(), result)
     };
-    let toolchains = judge.workers.map(&languages, probe);
+    let toolchains = judge
+        .workers
+        .install(|| languages.par_iter().map(probe).collect());
     Ok(Diagnosis {
         sandbox,
         sandboxes,

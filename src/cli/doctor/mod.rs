@@ -24,11 +24,7 @@ impl Doctor {
         let set = ProblemSet::nearest()?;
         let languages =
             set.map_or_else(Languages::built_in, |set| set.settings().languages.clone());
-        let diagnosis = diagnose(
-            &shared.options(),
-            &languages,
-            crate::util::progress::Progress::on_stderr(),
-        )?;
+        let diagnosis = diagnose(&shared.options(), &languages, super::stderr::progress())?;
         shared.print(&diagnosis, || text(&diagnosis))?;
         Ok(if diagnosis.sandbox.is_some() {
             Exit::Passed

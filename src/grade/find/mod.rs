@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 pub use layout::Names;
+use rayon::prelude::*;
 
 use crate::program::build::Source;
 use crate::util::error::Result;
@@ -103,9 +104,10 @@ impl Class {
                 None => strays.extend(choose::stray(found, names)),
             }
         }
-        let gathered: Vec<_> = workers.map(by_name, |(name, own)| {
-            (choose::contestant(name, &own, names), own)
-        });
+        let gathered = by_name
+            .into_par_iter()
+            .map(|(name, own)| (choose::contestant(name, &own, names), own));
+        let gathered: Vec<_> = workers.install(|| gathered.collect());
         let mut contestants = Vec::new();
         for (contestant, own) in gathered {
             // A loose `notes.pdf` is not a person.

@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 use std::fs::Metadata;
 
 use maud::{Markup, html};
+use rayon::prelude::*;
 
 use super::board::Row;
 use super::spool::Spool;
@@ -21,7 +22,6 @@ use crate::report::html::{self, Extras};
 use crate::util::disk;
 use crate::util::error::Result;
 use crate::util::text::one_line;
-use crate::util::workers::Workers;
 use contestant::Reader;
 
 pub const INDEX: &str = "index.html";
@@ -53,7 +53,6 @@ pub fn submission(
 
 /// Writes all pages, removes those of `earlier` that are now stale, and returns the new ones.
 pub fn write(
-    workers: &Workers,
     grading: &Grading,
     graded: &Graded,
     spool: &Spool,
@@ -71,20 +70,18 @@ pub fn write(
         }
     };
     let readers = [(DETAILS, Reader::Jury), (FEEDBACK, Reader::Owner)];
-    let of_rows = workers.map(&graded.board.rows, |row| {
+    let of_rows = graded.board.rows.par_iter().flat_map_iter(|row| {
         readers.map(|(folder, reader)| {
             let page = contestant::page(grading, &graded.board, row, spool, reader)?;
             write(format!("{folder}/{}", row.page), page)
         })
     });
-    let of_pairs = workers.map(graded.pairs.iter().enumerate(), |(place, pair)| {
-        write(pair_path(place), pair::page(&graded.board, pair))
-    });
-    let written: BTreeSet<String> = of_rows
-        .into_iter()
-        .flatten()
-        .chain(of_pairs)
-        .collect::<Result<_>>()?;
+    let of_pairs = graded
+        .pairs
+        .par_iter()
+        .enumerate()
+        .map(|(place, pair)| write(pair_path(place), pair::page(&graded.board, pair)));
+    let written: BTreeSet<String> = of_rows.chain(of_pairs).collect::<Result<_>>()?;
     write(INDEX.to_owned(), index::page(grading, graded))?;
     for folder in [DETAILS, FEEDBACK, SIMILAR] {
         for entry in std::fs::read_dir(grading.out.join(folder))

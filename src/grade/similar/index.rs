@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::{MAX_PAIRS, MIN_LIKENESS, fingerprints};
 use crate::program::build::SourceFile;
-use crate::util::workers::Workers;
 
 /// Fewer shared fingerprints than this, about three lines' worth, are chance.
 const MIN_SHARED: u32 = 10;
@@ -33,8 +34,11 @@ fn weight(holders: usize, all: usize) -> f64 {
 }
 
 impl Index {
-    pub fn new(files: &[Cow<SourceFile>], workers: &Workers) -> Self {
-        let prints = workers.map(files, |file| fingerprints::fingerprints(file));
+    pub fn new(files: &[Cow<SourceFile>]) -> Self {
+        let prints: Vec<_> = files
+            .par_iter()
+            .map(|file| fingerprints::fingerprints(file))
+            .collect();
         let mut held = Vec::new();
         for (source, own) in prints.into_iter().enumerate() {
             held.extend(own.into_iter().map(|print| (print, source)));
@@ -62,8 +66,9 @@ impl Index {
     }
 
     /// The likest pairs of sources first, each with the cosine of their weighted fingerprints.
-    pub fn pairs(&self, workers: &Workers) -> Vec<([usize; 2], f64)> {
-        let mut pairs = (workers.map(0..self.sources.len(), |it| self.with_later(it))).concat();
+    pub fn pairs(&self) -> Vec<([usize; 2], f64)> {
+        let sources = (0..self.sources.len()).into_par_iter();
+        let mut pairs: Vec<_> = sources.flat_map_iter(|it| self.with_later(it)).collect();
         pairs.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         pairs.truncate(MAX_PAIRS);
         pairs

@@ -1,15 +1,18 @@
 //! Ranks the pairs of sources that are most alike. It is a lead for a person, and no score
 //! depends on it.
 
+mod changes;
 mod fingerprints;
 mod index;
 mod passages;
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::board::Board;
 use crate::program::build::{Source, SourceFile};
-use crate::util::workers::Workers;
+pub use changes::changed_tokens;
 use index::Index;
 use passages::{Passage, passages};
 
@@ -30,7 +33,7 @@ pub struct Pair {
 }
 
 /// The likest pairs of all problems, the likest first.
-pub fn pairs(board: &Board, workers: &Workers) -> Vec<Pair> {
+pub fn pairs(board: &Board) -> Vec<Pair> {
     let mut pairs = Vec::new();
     for problem in 0..board.problems.len() {
         let works = board.rows.iter().enumerate().filter_map(|(place, row)| {
@@ -38,14 +41,17 @@ pub fn pairs(board: &Board, workers: &Workers) -> Vec<Pair> {
             (!source.language.is_outputs()).then(|| (place, compared(source)))
         });
         let (rows, files): (Vec<_>, Vec<_>) = works.unzip();
-        let index = Index::new(&files, workers);
-        pairs.extend(
-            workers.map(index.pairs(workers), |(sources, likeness)| Pair {
-                problem,
-                rows: sources.map(|source| rows[source]),
-                likeness,
-                passages: passages(&index, sources.map(|source| &*files[source])),
-            }),
+        let index = Index::new(&files);
+        pairs.par_extend(
+            index
+                .pairs()
+                .into_par_iter()
+                .map(|(sources, likeness)| Pair {
+                    problem,
+                    rows: sources.map(|source| rows[source]),
+                    likeness,
+                    passages: passages(&index, sources.map(|source| &*files[source])),
+                }),
         );
     }
     pairs.sort_by(|a, b| b.likeness.total_cmp(&a.likeness));

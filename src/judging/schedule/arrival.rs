@@ -45,7 +45,7 @@ impl Judge {
         let (open, helpers) = (OnceLock::new(), AtomicUsize::new(0));
         let is_nobody_waiting = || self.waiting.load(SeqCst) == 0;
         self.waiting.fetch_add(1, SeqCst);
-        self.workers.scope(&|scope| {
+        self.workers.scope(|scope| {
             scope.spawn(|scope| {
                 self.waiting.fetch_sub(1, SeqCst);
                 tell(Step::Begun);

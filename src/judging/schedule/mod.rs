@@ -73,7 +73,7 @@ impl Judge {
         done: &(dyn Fn(usize, Report) + Sync),
     ) -> Result<()> {
         let schedule = Schedule::new(self, submissions, done, &self.progress)?;
-        self.workers.each(&|| schedule.work());
+        self.workers.each(|| schedule.work());
         Ok(())
     }
 }

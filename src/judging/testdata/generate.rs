@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use rayon::prelude::*;
+
 use crate::cache::{Blob, Digest};
 use crate::check::Terms;
 use crate::judging::jury::JuryProgram;
@@ -62,7 +64,8 @@ impl Judge {
         };
         steps.build_ahead();
         let tests = problem.tests.iter().enumerate();
-        let made = (self.workers).map(tests.take_while(|_| !has_failed.load(Relaxed)), make);
+        let made =
+            (self.workers).map_in_order(tests.take_while(|_| !has_failed.load(Relaxed)), make);
         let (tests, ran): (_, Vec<bool>) = made.into_iter().collect::<Result<_>>()?;
         Ok(Generated {
             tests,
@@ -123,10 +126,8 @@ impl<'a> Maker<'a> {
     /// Builds all programs side by side. A failure is kept until the program is needed.
     pub fn build_all(&self) {
         let programs = self.generators.values().chain(&self.validators);
-        let build = |program: &JuryProgram| drop(program.built());
-        self.judge
-            .workers
-            .map(programs.chain(&self.reference), build);
+        let programs = Vec::from_iter(programs.chain(&self.reference)).into_par_iter();
+        (self.judge.workers).install(|| programs.for_each(|program| drop(program.built())));
     }
 
     fn answer_key(&self, input: &Data, extras: &Extras) -> Result<Digest> {

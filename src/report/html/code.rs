@@ -1,5 +1,7 @@
 //! Draws a source with its lines numbered and its tokens coloured.
 
+use std::collections::HashSet;
+
 use maud::{Markup, Render, html};
 
 use crate::report::lexer::{Kind, Syntax, Token};
@@ -18,15 +20,27 @@ pub fn shown(text: &str) -> &str {
 
 /// The file `name`, whose extension tells its language.
 pub fn listing(name: &str, text: &str) -> Markup {
-    marked_listing(name, text, |_, line| html! { span.line { (line) } })
+    marked_listing(
+        name,
+        text,
+        &HashSet::new(),
+        |_, line| html! { span.line { (line) } },
+    )
 }
 
 /// A listing whose lines are each put in a `span.line` by `draw`, which gets their index from 0.
-pub fn marked_listing(name: &str, text: &str, draw: impl Fn(usize, Markup) -> Markup) -> Markup {
+/// The tokens that begin at the offsets in `marked` are marked. Offsets are into the text as it is
+/// drawn: [`printable`] of [`shown`].
+pub fn marked_listing(
+    name: &str,
+    text: &str,
+    marked: &HashSet<usize>,
+    draw: impl Fn(usize, Markup) -> Markup,
+) -> Markup {
     let part = shown(text);
     html! {
         pre.code tabindex="0" { code {
-            @for (index, line) in lines(Syntax::of(name), &printable(part)).into_iter().enumerate() {
+            @for (index, line) in lines(Syntax::of(name), &printable(part), marked).into_iter().enumerate() {
                 (draw(index, line))
             }
         } }
@@ -34,12 +48,13 @@ pub fn marked_listing(name: &str, text: &str, draw: impl Fn(usize, Markup) -> Ma
     }
 }
 
-fn lines(syntax: Syntax, text: &str) -> Vec<Markup> {
+fn lines(syntax: Syntax, text: &str, marked: &HashSet<usize>) -> Vec<Markup> {
     let mut lines = Vec::new();
     let mut line = Markup::default();
-    for (class, stretch) in stretches(syntax, text) {
+    for (class, is_marked, stretch) in stretches(syntax, text, marked) {
         for piece in stretch.split_inclusive('\n') {
             match class {
+                _ if is_marked => html! { mark class=[class] { (piece) } }.render_to(&mut line.0),
                 Some(class) => html! { span class=(class) { (piece) } }.render_to(&mut line.0),
                 None => piece.render_to(&mut line.0),
             }
@@ -52,21 +67,27 @@ fn lines(syntax: Syntax, text: &str) -> Vec<Markup> {
     lines
 }
 
-/// Each coloured token with its class, and the plain text between them.
-fn stretches(syntax: Syntax, text: &str) -> Vec<(Option<&'static str>, &str)> {
+/// Each coloured or marked token with its class and whether it is marked, and the text between them.
+fn stretches<'a>(
+    syntax: Syntax,
+    text: &'a str,
+    marked: &HashSet<usize>,
+) -> Vec<(Option<&'static str>, bool, &'a str)> {
     let (mut stretches, mut plain_from) = (Vec::new(), 0);
     for Token { kind, span } in syntax.tokens(text) {
+        let is_marked = marked.contains(&span.start);
         let class = match kind {
-            Kind::Comment => "c",
-            Kind::Keyword => "k",
-            Kind::Number => "n",
-            Kind::Text => "s",
+            Kind::Comment => Some("c"),
+            Kind::Keyword => Some("k"),
+            Kind::Number => Some("n"),
+            Kind::Text => Some("s"),
+            Kind::Space | Kind::Name | Kind::Symbol if is_marked => None,
             Kind::Space | Kind::Name | Kind::Symbol => continue,
         };
-        stretches.push((None, &text[plain_from..span.start]));
+        stretches.push((None, false, &text[plain_from..span.start]));
         plain_from = span.end;
-        stretches.push((Some(class), &text[span]));
+        stretches.push((class, is_marked, &text[span]));
     }
-    stretches.push((None, &text[plain_from..]));
+    stretches.push((None, false, &text[plain_from..]));
     stretches
 }

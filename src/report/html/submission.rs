@@ -249,7 +249,12 @@ fn diff(diff: &str) -> Markup {
     let Diff { starts, lines } = Diff::read(diff);
     html! {
         pre.words.diff {
-            @for line in lines { span class=[line.colour] { i { (line.label) } (line.text) } }
+            @for line in lines {
+                span class=[line.colour] {
+                    i { (line.label) }
+                    samp { @for (differs, text) in line.parts { @if differs { mark { (text) } } @else { (text) } } }
+                }
+            }
         }
         small.dim { (starts) }
     }

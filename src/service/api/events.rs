@@ -8,26 +8,26 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::{StreamExt, stream};
 use tokio::sync::watch;
 
-use super::submissions::{Standing, find};
-use super::tokens::Role;
-use super::{Id, Reply, Shared};
+use super::submissions::{QueueState, find};
+use super::tokens::TokenRole;
+use super::{ApiResult, Id, ServiceState};
 use crate::service::Service;
-use crate::service::queue::Progress;
+use crate::service::queue::JudgingProgress;
 
 type Events = Vec<Result<Event, axum::Error>>;
 
 struct Follower {
     service: Arc<Service>,
-    role: Role,
+    role: TokenRole,
     id: String,
-    progress: Option<watch::Receiver<Progress>>,
-    /// The last `status` that was sent, with [`Progress::starts`] at that time.
-    told: Option<(Standing, u32)>,
+    progress: Option<watch::Receiver<JudgingProgress>>,
+    /// The last `status` that was sent, with [`JudgingProgress::starts`] at that time.
+    told: Option<(QueueState, u32)>,
     tests_told: usize,
     is_done: bool,
 }
 
-pub async fn follow(State(service): Shared, role: Role, Id(id): Id) -> Reply {
+pub async fn follow(State(service): ServiceState, role: TokenRole, Id(id): Id) -> ApiResult {
     find(&service, role, &id).await?;
     let follower = Follower {
         service,
@@ -61,7 +61,7 @@ impl Follower {
             }
         }
         // At the start, and whenever a round has ended.
-        (self.progress, self.told) = (self.service.ledger.follow(&self.id), None);
+        (self.progress, self.told) = (self.service.queue.follow(&self.id), None);
         if self.progress.is_some() {
             return Some(self.news());
         }
@@ -77,7 +77,7 @@ impl Follower {
         let Some(progress) = self.progress.as_mut().map(|it| it.borrow_and_update()) else {
             return events;
         };
-        let now = (Standing::of(&progress), progress.starts);
+        let now = (QueueState::of(&progress), progress.starts);
         if self.told.as_ref() != Some(&now) {
             events.push(Event::default().event("status").json_data(&now.0));
             (self.told, self.tests_told) = (Some(now), 0);

@@ -14,13 +14,13 @@ use serde_json::json;
 use tokio::time::timeout;
 
 use super::refusal::Refusal;
-use super::tokens::Role;
-use super::{Reply, Shared, document, query};
+use super::tokens::TokenRole;
+use super::{ApiResult, ServiceState, document, query};
 use crate::service::Service;
 use crate::service::queue::Admission;
+use crate::service::runtime::blocking;
 use crate::service::store::HandIn;
 use crate::util::error::Fault;
-use crate::util::sync::blocking;
 use crate::util::text;
 use crate::util::units::Bytes;
 
@@ -43,7 +43,7 @@ struct Form {
     source: Option<String>,
 }
 
-pub async fn submit(State(service): Shared, role: Role, request: Request) -> Reply {
+pub async fn submit(State(service): ServiceState, role: TokenRole, request: Request) -> ApiResult {
     let (parts, body) = request.into_parts();
     let body = read(body, &parts.headers, service.settings.max_body).await?;
     if service.drain.has_begun() {
@@ -55,7 +55,7 @@ pub async fn submit(State(service): Shared, role: Role, request: Request) -> Rep
     let new = blocking(move || check(&checker, &parts, body)).await?;
     drop(turn);
     let most = service.settings.max_queue;
-    match service.ledger.admit(new, key, most).await? {
+    match service.queue.admit(new, key, most).await? {
         Admission::Stored(id) | Admission::Repeated(id) => {
             let place = [(header::LOCATION, format!("/api/v1/submissions/{id}"))];
             Ok((place, document(StatusCode::ACCEPTED, json!({ "id": id }))).into_response())

@@ -20,7 +20,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
-pub use tokens::Tokens;
+pub use tokens::BearerTokens;
 
 use super::metrics::Gauges;
 use super::{Service, page};
@@ -29,8 +29,8 @@ use crate::service::cluster::Cluster;
 use refusal::Refusal;
 use tokens::Operator;
 
-type Shared = State<Arc<Service>>;
-type Reply = Result<Response, Refusal>;
+type ServiceState = State<Arc<Service>>;
+type ApiResult = Result<Response, Refusal>;
 
 pub(super) fn router(service: Arc<Service>) -> Router {
     let described = [(header::CONTENT_TYPE, "application/json")];
@@ -57,12 +57,9 @@ pub(super) fn router(service: Arc<Service>) -> Router {
 }
 
 /// What every reply gets.
-async fn finish(State(service): Shared, request: Request, next: Next) -> Response {
+async fn finish(State(service): ServiceState, request: Request, next: Next) -> Response {
     let mut reply = next.run(request).await;
-    if let Some(refusal::Cause(cause)) = reply.extensions().get() {
-        service.judge.progress.warn(cause);
-    }
-    service.ledger.metrics.count_reply(reply.status().as_u16());
+    service.queue.metrics.count_reply(reply.status().as_u16());
     for (name, value) in [
         (header::CACHE_CONTROL, "no-store"),
         (header::REFERRER_POLICY, "no-referrer"),
@@ -74,19 +71,19 @@ async fn finish(State(service): Shared, request: Request, next: Next) -> Respons
     reply
 }
 
-async fn health(State(service): Shared) -> Reply {
+async fn health(State(service): ServiceState) -> ApiResult {
     match service.drain.has_begun() {
         true => Err(Refusal::draining()),
         false => Ok(document(StatusCode::OK, json!({ "status": "ready" }))),
     }
 }
 
-async fn metrics(State(service): Shared, _: Operator) -> Response {
-    let ledger = &service.ledger;
-    let text = ledger.metrics.render(&Gauges {
-        queued: ledger.open_ids(|progress| !progress.running).len(),
-        running: ledger.open_ids(|progress| progress.running).len(),
-        without_worker: ledger.open_ids(|progress| progress.waiting.is_some()).len(),
+async fn metrics(State(service): ServiceState, _: Operator) -> Response {
+    let queue = &service.queue;
+    let text = queue.metrics.render(&Gauges {
+        queued: queue.open_ids(|progress| !progress.running).len(),
+        running: queue.open_ids(|progress| progress.running).len(),
+        without_worker: queue.open_ids(|progress| progress.waiting.is_some()).len(),
         nats_connected: service.cluster.as_ref().map(Cluster::is_connected),
     });
     let kind = "text/plain; version=0.0.4; charset=utf-8";

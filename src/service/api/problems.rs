@@ -8,14 +8,14 @@ use axum::response::Response;
 use serde_json::{Value, json};
 
 use super::refusal::Refusal;
-use super::tokens::{Operator, Role};
-use super::{Id, Reply, Shared, document};
+use super::tokens::{Operator, TokenRole};
+use super::{ApiResult, Id, ServiceState, document};
 use crate::judging::{Data, Prepared, TestData};
 use crate::problem::Problem;
 use crate::sandbox::read_start;
+use crate::service::runtime::blocking;
 use crate::service::{Service, page};
 use crate::util::error::Result;
-use crate::util::sync::blocking;
 use crate::util::text;
 use crate::util::units::Bytes;
 
@@ -37,13 +37,13 @@ fn describe(problem: &Problem) -> Value {
     })
 }
 
-pub async fn list(State(service): Shared, _: Role) -> Response {
+pub async fn list(State(service): ServiceState, _: TokenRole) -> Response {
     let served = service.catalog.all().into_iter();
     let problems: Vec<Value> = served.map(|it| describe(&it.prepared.problem)).collect();
     document(StatusCode::OK, json!({ "problems": problems }))
 }
 
-pub async fn one(State(service): Shared, _: Role, Id(id): Id) -> Reply {
+pub async fn one(State(service): ServiceState, _: TokenRole, Id(id): Id) -> ApiResult {
     let served = service.catalog.get(&id).map_err(Refusal::no_problem)?;
     let described = blocking(move || describe_in_full(&served.prepared)).await?;
     Ok(document(StatusCode::OK, described))
@@ -79,10 +79,10 @@ fn start_of(data: &Data) -> Result<String> {
     })
 }
 
-pub async fn rejudge(State(service): Shared, _: Operator, Id(id): Id) -> Reply {
+pub async fn rejudge(State(service): ServiceState, _: Operator, Id(id): Id) -> ApiResult {
     service.catalog.get(&id).map_err(Refusal::no_problem)?;
     reload(Arc::clone(&service), id.clone()).await?;
-    let count = service.ledger.rejudge(None, Some(id)).await?;
+    let count = service.queue.rejudge(None, Some(id)).await?;
     Ok(document(StatusCode::ACCEPTED, json!({ "queued": count })))
 }
 

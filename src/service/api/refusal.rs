@@ -17,10 +17,6 @@ pub struct Refusal {
     error: Error,
 }
 
-/// Rides on a reply to have our own failure logged. The client is not told it.
-#[derive(Clone)]
-pub struct Cause(pub String);
-
 impl Refusal {
     pub fn new(status: StatusCode, code: &'static str, error: Error) -> Self {
         Refusal {
@@ -97,7 +93,7 @@ impl IntoResponse for Refusal {
             _ => None,
         };
         if is_ours {
-            reply.extensions_mut().insert(Cause(words));
+            tracing::error!("{words}");
         }
         reply
     }

@@ -15,20 +15,20 @@ const OPERATOR: &str = "JUDGE_TOKEN";
 const SUBMITTER: &str = "JUDGE_SUBMIT_TOKEN";
 
 #[derive(Clone)]
-pub struct Tokens {
-    pub operator: Token,
-    pub submitter: Option<Token>,
+pub struct BearerTokens {
+    pub operator: BearerToken,
+    pub submitter: Option<BearerToken>,
 }
 
 #[derive(Clone)]
-pub struct Token {
+pub struct BearerToken {
     text: String,
     is_made: bool,
 }
 
 /// Whose token a request bears. A request with none is refused.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum TokenRole {
     Operator,
     /// May hand in, and read a result by its id, without secret test data.
     Submitter,
@@ -37,34 +37,37 @@ pub enum Role {
 /// A request with the operator's token.
 pub struct Operator;
 
-impl Tokens {
+impl BearerTokens {
     /// From the environment. With no operator's token there, those that are missing are made.
     pub fn from_environment() -> Result<Self> {
-        let (operator, submitter) = match (Token::given(OPERATOR)?, Token::given(SUBMITTER)?) {
+        let (operator, submitter) = match (
+            BearerToken::given(OPERATOR)?,
+            BearerToken::given(SUBMITTER)?,
+        ) {
             (Some(operator), submitter) => (operator, submitter),
-            (None, Some(submitter)) => (Token::made()?, Some(submitter)),
-            (None, None) => (Token::made()?, Some(Token::made()?)),
+            (None, Some(submitter)) => (BearerToken::made()?, Some(submitter)),
+            (None, None) => (BearerToken::made()?, Some(BearerToken::made()?)),
         };
         if submitter.as_ref().is_some_and(|it| it.is(&operator.text)) {
             let message = format!("{SUBMITTER} is the same as {OPERATOR}");
             return Err(Error::usage(message).help("give each its own value"));
         }
-        Ok(Tokens {
+        Ok(BearerTokens {
             operator,
             submitter,
         })
     }
 
-    fn role_of(&self, text: &str) -> Option<Role> {
+    fn role_of(&self, text: &str) -> Option<TokenRole> {
         match &self.submitter {
-            _ if self.operator.is(text) => Some(Role::Operator),
-            Some(submitter) if submitter.is(text) => Some(Role::Submitter),
+            _ if self.operator.is(text) => Some(TokenRole::Operator),
+            Some(submitter) if submitter.is(text) => Some(TokenRole::Submitter),
             _ => None,
         }
     }
 }
 
-impl Token {
+impl BearerToken {
     fn given(variable: &str) -> Result<Option<Self>> {
         let value = std::env::var_os(variable).unwrap_or_default();
         // A token that was read from a file often ends in a line break.
@@ -74,12 +77,12 @@ impl Token {
             return Err(Error::usage(message).help("make one with `openssl rand -hex 16`"));
         }
         let is_made = false;
-        Ok((!text.is_empty()).then_some(Token { text, is_made }))
+        Ok((!text.is_empty()).then_some(BearerToken { text, is_made }))
     }
 
     fn made() -> Result<Self> {
         let (text, is_made) = (random_name()?, true);
-        Ok(Token { text, is_made })
+        Ok(BearerToken { text, is_made })
     }
 
     /// Its text if it was made here. One that was given is never printed.
@@ -93,7 +96,7 @@ impl Token {
     }
 }
 
-impl FromRequestParts<Arc<Service>> for Role {
+impl FromRequestParts<Arc<Service>> for TokenRole {
     type Rejection = Refusal;
 
     async fn from_request_parts(
@@ -120,9 +123,9 @@ impl FromRequestParts<Arc<Service>> for Operator {
         parts: &mut Parts,
         service: &Arc<Service>,
     ) -> Result<Self, Refusal> {
-        match Role::from_request_parts(parts, service).await? {
-            Role::Operator => Ok(Operator),
-            Role::Submitter => Err(Refusal::saying(
+        match TokenRole::from_request_parts(parts, service).await? {
+            TokenRole::Operator => Ok(Operator),
+            TokenRole::Submitter => Err(Refusal::saying(
                 StatusCode::FORBIDDEN,
                 "forbidden",
                 "the submit-only token may not do this",

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde::{Deserialize, Serialize};
 
-use super::files::Files;
+use super::files::FileStore;
 use super::{decode, encode};
 use crate::cache::Digest;
 use crate::judging::{Data, Judge, Prepared, TestData};
@@ -22,8 +22,8 @@ use crate::program::build::Source;
 use crate::program::language::Language;
 use crate::sandbox::Limits;
 use crate::score::Scheme;
+use crate::service::runtime::blocking;
 use crate::util::error::{Error, Result};
-use crate::util::sync::blocking;
 use crate::util::text::read_bytes;
 use crate::util::units::Bytes;
 
@@ -41,7 +41,7 @@ pub struct Bundle {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Manifest {
+struct BundleManifest {
     #[serde(with = "Sent")]
     problem: Problem,
     compile_limits: Limits,
@@ -104,7 +104,7 @@ impl Bundle {
         })?;
         let languages = read.iter().map(|(_, it)| Arc::clone(&it.language));
         let languages = languages.collect();
-        let manifest = encode(&Manifest {
+        let manifest = encode(&BundleManifest {
             compile_limits: problem.settings.compile_limits,
             jury_limits: problem.settings.jury_limits,
             grader: problem.jury.declared.grader.clone(),
@@ -121,7 +121,7 @@ impl Bundle {
     }
 
     /// Puts into NATS whatever of it is not there.
-    pub(super) async fn send(&self, store: &Files) -> Result<()> {
+    pub(super) async fn send(&self, store: &FileStore) -> Result<()> {
         let send = async |(digest, path): &(Digest, PathBuf)| {
             let file = tokio::fs::File::open(path).await;
             let file = file.map_err(|cause| Error::unreadable(path, cause))?;
@@ -134,9 +134,13 @@ impl Bundle {
 }
 
 /// Fetches what the cache lacks of the bundle `digest`, and builds the jury's programs.
-pub(super) async fn fetch(digest: Digest, store: &Files, judge: &Arc<Judge>) -> Result<Prepared> {
+pub(super) async fn fetch(
+    digest: Digest,
+    store: &FileStore,
+    judge: &Arc<Judge>,
+) -> Result<Prepared> {
     let manifest = store.keep(digest, judge).await?;
-    let manifest: Manifest = decode(&read_bytes(&manifest.path, Bytes::mib(1024))?)?;
+    let manifest: BundleManifest = decode(&read_bytes(&manifest.path, Bytes::mib(1024))?)?;
     let keep = |digest: Digest| async move {
         let data = store.keep(digest, judge).await?;
         Ok::<_, Error>((PathBuf::from(digest.to_string()), data.path))
@@ -147,7 +151,11 @@ pub(super) async fn fetch(digest: Digest, store: &Files, judge: &Arc<Judge>) -> 
     blocking(move || unpack(&judge, manifest, &kept)).await
 }
 
-fn unpack(judge: &Judge, manifest: Manifest, kept: &HashMap<PathBuf, PathBuf>) -> Result<Prepared> {
+fn unpack(
+    judge: &Judge,
+    manifest: BundleManifest,
+    kept: &HashMap<PathBuf, PathBuf>,
+) -> Result<Prepared> {
     let incomplete = || Error::judge("the package names a file that it does not hold");
     let mut problem = manifest.problem;
     problem.jury.declared.grader = manifest.grader;

@@ -13,25 +13,24 @@ use async_nats::jetstream::consumer::{AckPolicy, pull};
 use futures_util::{StreamExt, TryStreamExt, future};
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
-use super::files::Files;
+use super::files::FileStore;
 use super::toolchain_queue::{self, Needs};
 use super::{
-    Bundle, Cluster, JOB, JOBS, Job, Outcome, RESULT, RESULTS, STEP, TAKERS, WAKE, encode, jobs_of,
-    part, results_of,
+    Bundle, Cluster, ClusterJob, JOB, JOBS, JobResult, RESULT, RESULTS, STEP, TAKERS, WAKE, encode,
+    jobs_of, part, results_of,
 };
 use crate::cache::Digest;
 use crate::judging::Step;
 use crate::report::Report;
 use crate::util::error::{Doing, Error, Fault, Result};
-use crate::util::progress::Progress;
 
 /// How often the unfinished jobs are compared with what NATS holds.
 const AUDIT: Duration = Duration::from_secs(5);
 
-/// How often each lane is asked for a worker, and how long the answer may take.
+/// How often each queue is asked for a worker, and how long the answer may take.
 const ROLL_CALL: Duration = Duration::from_secs(1);
 
-/// After this many unanswered calls in a row, a lane has no worker.
+/// After this many unanswered calls in a row, a queue has no worker.
 const MISSED_CALLS: u32 = 3;
 
 /// What an owner has to have judged.
@@ -43,7 +42,7 @@ pub trait Backlog {
     fn next(&self) -> Option<Self::Ticket>;
     /// Returns when there may be another.
     async fn more(&self);
-    async fn job(&self, ticket: &Self::Ticket) -> Result<(Job, Arc<Bundle>)>;
+    async fn job(&self, ticket: &Self::Ticket) -> Result<(ClusterJob, Arc<Bundle>)>;
     fn step(&self, ticket: &Self::Ticket, step: Step);
     /// Says why no worker takes a job, or that one may.
     fn set_waiting(&self, ticket: &Self::Ticket, why: Option<&str>);
@@ -56,20 +55,19 @@ struct Dispatcher<'a, B> {
     owner: &'a str,
     redeliver_after: Duration,
     backlog: &'a B,
-    progress: &'a Progress,
-    /// The tickets without a result, with their lane once NATS holds them.
+    /// The tickets without a result, with their queue once NATS holds them.
     open: RefCell<HashMap<String, Option<String>>>,
     unsent: RefCell<VecDeque<String>>,
-    /// Set when NATS may have lost a package or a lane.
+    /// Set when NATS may have lost a package or a queue.
     in_doubt: Cell<bool>,
     last_warning: RefCell<String>,
 }
 
 /// What one connection has put into NATS.
-struct Stock {
-    files: Files,
+struct Uploaded {
+    files: FileStore,
     packages: HashSet<Digest>,
-    lanes: HashSet<String>,
+    queues: HashSet<String>,
 }
 
 impl Cluster {
@@ -79,14 +77,12 @@ impl Cluster {
         owner: &str,
         redeliver_after: Duration,
         backlog: &impl Backlog,
-        progress: &Progress,
     ) -> Infallible {
         let it = Dispatcher {
             cluster: self,
             owner,
             redeliver_after,
             backlog,
-            progress,
             open: RefCell::default(),
             unsent: RefCell::default(),
             in_doubt: Cell::new(false),
@@ -109,7 +105,7 @@ impl<B: Backlog> Dispatcher<'_, B> {
             if let Err(error) = task().await {
                 let warning = format!("{error}; trying again");
                 if self.last_warning.replace(warning.clone()) != warning {
-                    self.progress.warn(&warning);
+                    tracing::warn!("{warning}");
                 }
                 self.cluster.pause().await;
             }
@@ -123,10 +119,10 @@ impl<B: Backlog> Dispatcher<'_, B> {
         self.audit().await?;
         self.in_doubt.set(false);
         let mut next_audit = Instant::now() + AUDIT;
-        let mut stock = Stock {
+        let mut stock = Uploaded {
             files: self.cluster.files().await?,
             packages: HashSet::new(),
-            lanes: HashSet::new(),
+            queues: HashSet::new(),
         };
         while !self.in_doubt.get() && connections() == connection {
             self.take_new();
@@ -160,18 +156,18 @@ impl<B: Backlog> Dispatcher<'_, B> {
             (JOBS, JOB, jobs_of(owner)),
             (RESULTS, RESULT, results_of(owner)),
         ] {
-            let queue = self.cluster.queue(queue, root).await?;
+            let queue = self.cluster.stream(queue, root).await?;
             let listed = async { queue.info_with_subjects(ours).await?.try_collect().await };
             let listed: Vec<(String, usize)> = listed.await.doing("list what NATS holds")?;
             for (subject, _) in listed {
-                let lane = (root == JOB).then(|| part(&subject, 2).to_owned());
-                held.insert(part(&subject, 0).to_owned(), lane.unwrap_or_default());
+                let queue = (root == JOB).then(|| part(&subject, 2).to_owned());
+                held.insert(part(&subject, 0).to_owned(), queue.unwrap_or_default());
             }
         }
-        for (name, lane) in self.open.borrow_mut().iter_mut() {
-            let was_sent = lane.is_some();
-            *lane = held.remove(name);
-            if was_sent && lane.is_none() {
+        for (name, queue) in self.open.borrow_mut().iter_mut() {
+            let was_sent = queue.is_some();
+            *queue = held.remove(name);
+            if was_sent && queue.is_none() {
                 self.unsent.borrow_mut().push_front(name.clone());
                 self.in_doubt.set(true);
             }
@@ -179,7 +175,7 @@ impl<B: Backlog> Dispatcher<'_, B> {
         Ok(())
     }
 
-    async fn send(&self, name: &str, stock: &mut Stock) -> Result<()> {
+    async fn send(&self, name: &str, stock: &mut Uploaded) -> Result<()> {
         let is_unsent = self.open.borrow().get(name) == Some(&None);
         let Some(ticket) = name.parse().ok().filter(|_| is_unsent) else {
             return Ok(());
@@ -199,20 +195,20 @@ impl<B: Backlog> Dispatcher<'_, B> {
             stock.packages.insert(bundle.digest);
         }
         let needs = Needs::of(&job.source, &bundle, self.redeliver_after);
-        let lane = needs.lane()?;
-        if !stock.lanes.contains(&lane) {
+        let queue = needs.queue_name()?;
+        if !stock.queues.contains(&queue) {
             needs.open(self.cluster, &stock.files).await?;
-            stock.lanes.insert(lane.clone());
+            stock.queues.insert(queue.clone());
         }
-        let subject = format!("{JOB}.{lane}.{}.{name}", self.owner);
+        let subject = format!("{JOB}.{queue}.{}.{name}", self.owner);
         // The name makes a large body this job's own, to be deleted with it.
         let body = encode(&(&job, &subject))?;
         self.cluster.store(subject, body).await?;
         let _ = (self.cluster.client)
-            .publish(format!("{WAKE}.{lane}"), "".into())
+            .publish(format!("{WAKE}.{queue}"), "".into())
             .await;
         if let Some(unsent) = self.open.borrow_mut().get_mut(name) {
-            *unsent = Some(lane);
+            *unsent = Some(queue);
         }
         Ok(())
     }
@@ -234,7 +230,7 @@ impl<B: Backlog> Dispatcher<'_, B> {
             ack_wait: Duration::from_secs(5),
             ..Default::default()
         };
-        let results = self.cluster.queue(RESULTS, RESULT).await?;
+        let results = self.cluster.stream(RESULTS, RESULT).await?;
         let consumer = results.get_or_create_consumer(self.owner, config).await;
         let consumer = consumer.doing("ask NATS for results")?;
         let batch = consumer
@@ -245,7 +241,7 @@ impl<B: Backlog> Dispatcher<'_, B> {
         while let Some(message) = batch.next().await {
             let message = message.doing("take a result from NATS")?;
             let read =
-                |body: Vec<u8>| serde_json::from_slice::<Outcome>(&body).doing("read a result");
+                |body: Vec<u8>| serde_json::from_slice::<JobResult>(&body).doing("read a result");
             match self.cluster.body(&message).await.and_then(read) {
                 Ok(outcome) => {
                     self.in_doubt.set(self.in_doubt.get() || outcome.is_err());
@@ -253,7 +249,7 @@ impl<B: Backlog> Dispatcher<'_, B> {
                     self.finish(name, outcome.map_err(Error::judge)).await?;
                 }
                 // The next audit misses the job, and sends it again.
-                Err(error) => self.progress.warn(&error.to_string()),
+                Err(error) => tracing::warn!("{error}"),
             }
             self.cluster.acknowledge(&message).await;
         }
@@ -283,28 +279,31 @@ impl<B: Backlog> Dispatcher<'_, B> {
         let mut missed: HashMap<String, u32> = HashMap::new();
         loop {
             sleep(ROLL_CALL).await;
-            let lanes: HashSet<String> = self.open.borrow().values().flatten().cloned().collect();
-            let call = async |lane: String| {
+            let queues: HashSet<String> = self.open.borrow().values().flatten().cloned().collect();
+            let call = async |queue: String| {
                 let asked = self
                     .cluster
                     .client
-                    .request(format!("{TAKERS}.{lane}"), "".into());
+                    .request(format!("{TAKERS}.{queue}"), "".into());
                 let misses = match timeout(ROLL_CALL, asked).await {
                     Ok(Ok(_)) => 0,
-                    _ => missed.get(&lane).unwrap_or(&0).saturating_add(1),
+                    _ => missed.get(&queue).unwrap_or(&0).saturating_add(1),
                 };
-                (lane, misses)
+                (queue, misses)
             };
-            let calls = lanes.into_iter().filter(|lane| !lane.is_empty()).map(call);
+            let calls = queues
+                .into_iter()
+                .filter(|queue| !queue.is_empty())
+                .map(call);
             missed = future::join_all(calls).await.into_iter().collect();
             let is_connected = self.cluster.is_connected();
-            for (name, lane) in self.open.borrow().iter() {
-                let is_deserted = |lane: &&String| missed.get(*lane) >= Some(&MISSED_CALLS);
-                let why = match lane.as_ref().filter(is_deserted) {
+            for (name, queue) in self.open.borrow().iter() {
+                let is_deserted = |queue: &&String| missed.get(*queue) >= Some(&MISSED_CALLS);
+                let why = match queue.as_ref().filter(is_deserted) {
                     _ if !is_connected => Some("the queue cannot be reached".to_owned()),
-                    Some(lane) => Some(format!(
+                    Some(queue) => Some(format!(
                         "no running worker has {}",
-                        toolchain_queue::languages(lane)
+                        toolchain_queue::languages(queue)
                     )),
                     None => None,
                 };

@@ -10,8 +10,8 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use super::{Cluster, FILES};
 use crate::cache::{Blob, Digest};
 use crate::judging::{Data, Judge};
+use crate::service::runtime::blocking;
 use crate::util::error::{Doing, Error, Result};
-use crate::util::sync::blocking;
 
 /// How long a download may stand still.
 const STALL: Duration = Duration::from_secs(20);
@@ -19,7 +19,7 @@ const STALL: Duration = Duration::from_secs(20);
 /// The header of a message whose body is too large for NATS, and is in the store instead.
 const BODY: &str = "Judge-Body";
 
-pub struct Files {
+pub struct FileStore {
     store: ObjectStore,
     /// The size of the messages that a file is cut into.
     chunk: usize,
@@ -27,17 +27,17 @@ pub struct Files {
 
 impl Cluster {
     /// The store, made if need be.
-    pub(super) async fn files(&self) -> Result<Files> {
+    pub(super) async fn files(&self) -> Result<FileStore> {
         let chunk = (self.client.max_payload() / 2).min(128 << 10);
         if let Ok(store) = self.jetstream.get_object_store(FILES).await {
-            return Ok(Files { store, chunk });
+            return Ok(FileStore { store, chunk });
         }
         let config = object_store::Config {
             bucket: FILES.to_owned(),
             ..Default::default()
         };
         let made = self.jetstream.create_object_store(config).await;
-        made.map(|store| Files { store, chunk })
+        made.map(|store| FileStore { store, chunk })
             .doing(format_args!("open {FILES}"))
     }
 
@@ -77,7 +77,7 @@ fn body_in_store(message: &Message) -> Option<Digest> {
     Digest::parse(message.headers.as_ref()?.get(BODY)?.as_str())
 }
 
-impl Files {
+impl FileStore {
     /// Stores `content`, whose hash is `digest`, unless it is there.
     pub async fn put(&self, digest: Digest, mut content: impl AsyncRead + Unpin) -> Result<()> {
         let name = digest.to_string();

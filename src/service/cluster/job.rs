@@ -1,4 +1,4 @@
-//! One job in a worker's hands, from its delivery to its acknowledgement.
+//! Judges one job that a worker has received, from its delivery to its acknowledgement.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -8,13 +8,14 @@ use std::time::{Duration, Instant};
 use async_nats::jetstream::{AckKind, Message};
 use tokio::sync::OnceCell;
 
-use super::{Cluster, Job, Outcome, PAUSE, RESULT, STEP, bundle, decode, part};
+use super::{Cluster, ClusterJob, JobResult, PAUSE, RESULT, STEP, bundle, decode, part};
 use crate::cache::Digest;
 use crate::judging::{Judge, Prepared, Step, Submission};
 use crate::report::Report;
 use crate::score::verdict::Verdict;
+use crate::service::runtime::contained;
 use crate::util::error::{Doing, Error, Result};
-use crate::util::sync::{contained, lock};
+use crate::util::sync::lock;
 
 /// How often a job is begun before it ends as a judge error.
 const TRIES: i64 = 4;
@@ -32,14 +33,14 @@ const PATIENCE: Duration = Duration::from_secs(60);
 const TELLING: Duration = Duration::from_millis(200);
 
 /// What a worker's jobs share.
-pub struct Hands {
+pub struct WorkerState {
     pub cluster: Cluster,
     pub judge: Arc<Judge>,
     packages: Mutex<HashMap<Digest, Arc<OnceCell<Arc<Prepared>>>>>,
 }
 
-pub struct Taken {
-    hands: Arc<Hands>,
+pub struct ReceivedJob {
+    state: Arc<WorkerState>,
     message: Message,
     /// How long JetStream waits for a sign of life.
     lease: Duration,
@@ -48,9 +49,9 @@ pub struct Taken {
     untold: Arc<Mutex<Vec<Step>>>,
 }
 
-impl Hands {
+impl WorkerState {
     pub fn new(cluster: Cluster, judge: Judge) -> Self {
-        Hands {
+        WorkerState {
             cluster,
             judge: Arc::new(judge),
             packages: Mutex::default(),
@@ -75,10 +76,10 @@ impl Hands {
     }
 }
 
-impl Taken {
-    pub fn new(hands: Arc<Hands>, message: Message, lease: Duration) -> Self {
-        Taken {
-            hands,
+impl ReceivedJob {
+    pub fn new(state: Arc<WorkerState>, message: Message, lease: Duration) -> Self {
+        ReceivedJob {
+            state,
             message,
             lease,
             pulse: Mutex::new((Instant::now(), false)),
@@ -135,7 +136,7 @@ impl Taken {
                 .ok()
                 .filter(|_| !steps.is_empty())
             {
-                let client = &self.hands.cluster.client;
+                let client = &self.state.cluster.client;
                 let _ = client.publish(self.subject(STEP), steps.into()).await;
             }
         }
@@ -152,9 +153,9 @@ impl Taken {
             let help = "see whether their logs or the kernel's show a crash, then judge it again";
             return Err(Error::judge(message).help(help));
         }
-        let job: Job = decode(&self.hands.cluster.body(&self.message).await?)?;
-        let prepared = self.hands.package(job.package).await?;
-        let (judge, untold) = (Arc::clone(&self.hands.judge), Arc::clone(&self.untold));
+        let job: ClusterJob = decode(&self.state.cluster.body(&self.message).await?)?;
+        let prepared = self.state.package(job.package).await?;
+        let (judge, untold) = (Arc::clone(&self.state.judge), Arc::clone(&self.untold));
         contained(move || {
             let submission = Submission {
                 all_tests: job.all_tests,
@@ -166,20 +167,18 @@ impl Taken {
     }
 
     async fn conclude(&self, judged: Result<Report>) {
-        let (delivery, progress) = (self.delivery(), &self.hands.judge.progress);
+        let delivery = self.delivery();
         let ticket = part(&self.message.subject, 0);
         let is_slow =
             |report: &Report| (report.tests.iter()).any(|it| it.verdict == Verdict::TimeLimit);
         match &judged {
             // The freeze may be what took the time, and the job has gone to another worker.
             Ok(report) if self.was_frozen() && is_slow(report) => {
-                return progress.warn(&format!(
-                    "{ticket}: dropped, because this worker stood still"
-                ));
+                return tracing::warn!("{ticket}: dropped, because this worker stood still");
             }
             // The fault may be this host's, or a damaged file in its cache.
             Ok(report) if report.verdict == Verdict::JudgeError && delivery == 1 => {
-                lock(&self.hands.packages).clear();
+                lock(&self.state.packages).clear();
                 return self.hand_back("it got a judge error", None).await;
             }
             Err(error) if delivery < TRIES => {
@@ -194,19 +193,19 @@ impl Taken {
             .hand_in(judged.map_err(|error| error.to_string()))
             .await
         {
-            Ok(()) => progress.note(&format!("{ticket}: {verdict}")),
-            Err(error) => progress.warn(&format!("{ticket}: {error}")),
+            Ok(()) => tracing::info!("{ticket}: {verdict}"),
+            Err(error) => tracing::warn!("{ticket}: {error}"),
         }
     }
 
     async fn hand_back(&self, why: &str, delay: Option<Duration>) {
         let ticket = part(&self.message.subject, 0);
-        (self.hands.judge.progress).warn(&format!("{ticket}: handed back: {why}"));
+        tracing::warn!("{ticket}: handed back: {why}");
         let _ = self.message.ack_with(AckKind::Nak(delay)).await;
     }
 
-    async fn hand_in(&self, outcome: Outcome) -> Result<()> {
-        let (cluster, start) = (&self.hands.cluster, Instant::now());
+    async fn hand_in(&self, outcome: JobResult) -> Result<()> {
+        let (cluster, start) = (&self.state.cluster, Instant::now());
         let body = serde_json::to_vec(&outcome).doing("write JSON")?;
         while let Err(error) = cluster.store(self.subject(RESULT), body.clone()).await {
             let left = PATIENCE.saturating_sub(start.elapsed());

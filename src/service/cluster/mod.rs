@@ -8,12 +8,13 @@
 //! ```
 //!
 //! An *owner* is a `judge serve` or a `judge grade`. It alone knows what is unfinished, and sends
-//! again whatever NATS does not hold. A *lane* is the jobs that need the same toolchains; each has
-//! one consumer, which all workers that have those toolchains pull from. A worker acknowledges a
-//! job only once its result is stored, and JetStream hands on a job whose worker falls silent. So
-//! a job is judged at least once, and the owner keeps the first result.
+//! again whatever NATS does not hold. A *toolchain queue* holds the jobs that need the same
+//! toolchains; each has one consumer, which all workers that have those toolchains pull from. A
+//! worker acknowledges a job only once its result is stored, and JetStream hands on a job whose
+//! worker falls silent. So a job is judged at least once, and the owner keeps the first result.
 
 mod access;
+mod batch;
 mod bundle;
 mod dispatch;
 mod files;
@@ -29,6 +30,7 @@ use async_nats::{Client, jetstream};
 use serde::{Deserialize, Serialize};
 
 pub use access::Access;
+pub use batch::judge_batch;
 pub use bundle::Bundle;
 pub use dispatch::Backlog;
 pub use worker::work;
@@ -43,15 +45,15 @@ const JOBS: &str = "JUDGE_V1_JOBS";
 const RESULTS: &str = "JUDGE_V1_RESULTS";
 const FILES: &str = "JUDGE_V1_FILES";
 
-/// Followed by `.LANE.OWNER.TICKET`.
+/// Followed by `.QUEUE.OWNER.TICKET`.
 const JOB: &str = "judge.v1.job";
 /// Followed by `.OWNER.TICKET`.
 const RESULT: &str = "judge.v1.result";
 /// Followed by `.OWNER.TICKET`. Progress, which is not stored.
 const STEP: &str = "judge.v1.step";
-/// Followed by `.LANE`. Saves idle workers the wait for their next look.
+/// Followed by `.QUEUE`. Saves idle workers the wait for their next look.
 const WAKE: &str = "judge.v1.wake";
-/// Followed by `.LANE`. Workers that take the lane answer.
+/// Followed by `.QUEUE`. Workers that take the queue answer.
 const TAKERS: &str = "judge.v1.takers";
 
 /// How long to wait before trying again what NATS failed at.
@@ -70,9 +72,9 @@ pub struct Cluster {
     jetstream: jetstream::Context,
 }
 
-/// A job, in postcard. Only a worker of the owner's release takes its lane.
+/// A job, in postcard. Only a worker of the owner's release takes its queue.
 #[derive(Serialize, Deserialize)]
-pub struct Job {
+pub struct ClusterJob {
     /// The hash of a [`Bundle`].
     pub package: Digest,
     pub source: Source,
@@ -80,7 +82,7 @@ pub struct Job {
 }
 
 /// A job's result, in JSON. The error says why there is no report.
-type Outcome = Result<Report, String>;
+type JobResult = Result<Report, String>;
 
 impl Cluster {
     pub async fn connect(access: &Access) -> Result<Self> {
@@ -89,7 +91,7 @@ impl Cluster {
         let help = "start it as `nats-server -js`, and let this user use JetStream";
         let cluster = Cluster { client, jetstream };
         // Not `query_account`, which cannot read the reply of nats-server 2.9.
-        let opened = cluster.queue(JOBS, JOB).await;
+        let opened = cluster.stream(JOBS, JOB).await;
         opened.map(|_| cluster).map_err(|error| error.help(help))
     }
 
@@ -100,12 +102,12 @@ impl Cluster {
     /// Removes an owner's jobs, its results and their consumer.
     pub async fn forget(&self, owner: &str) -> Result<()> {
         let (jobs, results) = (
-            self.queue(JOBS, JOB).await?,
-            self.queue(RESULTS, RESULT).await?,
+            self.stream(JOBS, JOB).await?,
+            self.stream(RESULTS, RESULT).await?,
         );
         let _ = results.delete_consumer(owner).await;
-        for (queue, ours) in [(jobs, jobs_of(owner)), (results, results_of(owner))] {
-            queue.purge().filter(ours).await.doing("tidy up in NATS")?;
+        for (stream, ours) in [(jobs, jobs_of(owner)), (results, results_of(owner))] {
+            stream.purge().filter(ours).await.doing("tidy up in NATS")?;
         }
         Ok(())
     }
@@ -119,7 +121,7 @@ impl Cluster {
     }
 
     /// The work queue `name`, made if need be. One that exists keeps its settings.
-    async fn queue(&self, name: &str, subject: &str) -> Result<stream::Stream> {
+    async fn stream(&self, name: &str, subject: &str) -> Result<stream::Stream> {
         let config = stream::Config {
             name: name.to_owned(),
             subjects: vec![format!("{subject}.>")],

@@ -1,4 +1,4 @@
-//! Lanes: the jobs that need the same toolchains, behind one consumer.
+//! Names and opens toolchain queues: the jobs that need the same toolchains, behind one consumer.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use async_nats::jetstream::consumer::{AckPolicy, pull};
 use serde::{Deserialize, Serialize};
 
-use super::files::Files;
+use super::files::FileStore;
 use super::{Bundle, Cluster, JOB, JOBS, decode, encode};
 use crate::cache::Digest;
 use crate::judging::Judge;
@@ -16,25 +16,22 @@ use crate::util::error::{Doing, Error, Result};
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
-/// What a worker needs for a lane's jobs. The consumer's description is its hash.
+/// What a worker needs for a queue's jobs. The consumer's description is its hash.
 #[derive(Serialize, Deserialize)]
 pub struct Needs {
     /// It comes first, so that any release can read it.
     release: String,
     redeliver_after: Duration,
     /// As the owner's `judge.toml` has them: the submission's, then the jury's others.
-    languages: Vec<Needed>,
+    languages: Vec<Arc<Language>>,
 }
-
-#[derive(Serialize, Deserialize)]
-struct Needed(Arc<Language>);
 
 impl Needs {
     pub fn of(source: &Source, bundle: &Bundle, redeliver_after: Duration) -> Self {
-        let mut languages: Vec<Needed> = Vec::new();
+        let mut languages: Vec<Arc<Language>> = Vec::new();
         for language in [&source.language].into_iter().chain(&bundle.languages) {
-            if languages.iter().all(|known| known.0.id != language.id) {
-                languages.push(Needed(Arc::clone(language)));
+            if languages.iter().all(|known| known.id != language.id) {
+                languages.push(Arc::clone(language));
             }
         }
         Needs {
@@ -45,9 +42,9 @@ impl Needs {
     }
 
     /// Such as `python_rust_1f0c9a7e55d2`.
-    pub fn lane(&self) -> Result<String> {
+    pub fn queue_name(&self) -> Result<String> {
         let ids = self.languages.iter().map(|language| {
-            let id = language.0.id.chars().take(20);
+            let id = language.id.chars().take(20);
             let id = id.map(|c| if c.is_ascii_alphanumeric() { c } else { '-' });
             id.chain(['_']).collect::<String>()
         });
@@ -55,25 +52,27 @@ impl Needs {
         Ok(format!("{}{digest:.12}", ids.collect::<String>()))
     }
 
-    /// Makes the lane's consumer, unless it is there.
-    pub async fn open(&self, cluster: &Cluster, files: &Files) -> Result<()> {
-        let (lane, digest) = (self.lane()?, files.put_bytes(&encode(self)?).await?);
+    /// Makes the queue's consumer, unless it is there.
+    pub async fn open(&self, cluster: &Cluster, files: &FileStore) -> Result<()> {
+        let (queue, digest) = (self.queue_name()?, files.put_bytes(&encode(self)?).await?);
         let config = pull::Config {
-            durable_name: Some(lane.clone()),
+            durable_name: Some(queue.clone()),
             description: Some(digest.to_string()),
-            filter_subject: format!("{JOB}.{lane}.>"),
+            filter_subject: format!("{JOB}.{queue}.>"),
             ack_policy: AckPolicy::Explicit,
             ack_wait: self.redeliver_after,
             // The default would let only 1,000 jobs run at once.
             max_ack_pending: -1,
             ..Default::default()
         };
-        let jobs = cluster.queue(JOBS, JOB).await?;
-        let opened = jobs.get_or_create_consumer(&lane, config).await;
-        opened.map(drop).doing(format_args!("open the lane {lane}"))
+        let jobs = cluster.stream(JOBS, JOB).await?;
+        let opened = jobs.get_or_create_consumer(&queue, config).await;
+        opened
+            .map(drop)
+            .doing(format_args!("open the queue {queue}"))
     }
 
-    pub async fn fetch(description: Option<&str>, files: &Files) -> Result<Self> {
+    pub async fn fetch(description: Option<&str>, files: &FileStore) -> Result<Self> {
         let digest = description.and_then(Digest::parse);
         let bytes = files.bytes(digest.ok_or_else(|| Error::usage("no judge made it"))?);
         let bytes = bytes.await?;
@@ -89,19 +88,19 @@ impl Needs {
     /// Fails unless this host builds and runs all its languages. If `only` names any, the
     /// submissions' must be one of those.
     pub fn check(&self, judge: &Judge, only: &[String]) -> Result<()> {
-        let is_chosen = |own: &Needed| only.iter().any(|name| own.0.answers_to(name));
+        let is_chosen = |own: &Arc<Language>| only.iter().any(|name| own.answers_to(name));
         if !only.is_empty() && !self.languages.first().is_some_and(is_chosen) {
             return Err(Error::usage("--languages leaves it out"));
         }
-        self.languages.iter().try_for_each(|Needed(language)| {
+        self.languages.iter().try_for_each(|language| {
             (judge.builder).key(&Source::empty("", Arc::clone(language)))?;
             judge.builder.prove(language)
         })
     }
 }
 
-/// A lane's languages in words, such as `python and rust`.
-pub fn languages(lane: &str) -> String {
-    let ids = lane.rsplit_once('_').map_or(lane, |(ids, _)| ids);
+/// A queue's languages in words, such as `python and rust`.
+pub fn languages(queue: &str) -> String {
+    let ids = queue.rsplit_once('_').map_or(queue, |(ids, _)| ids);
     ids.replace('_', " and ")
 }

@@ -1,4 +1,4 @@
-//! A worker: finds the lanes that it has the toolchains for, and takes a job whenever it has room.
+//! A worker: finds the queues that it has the toolchains for, and takes a job whenever it has room.
 //!
 //! It never asks for a job before it can begin one, so no job waits behind a busy or frozen worker.
 
@@ -15,32 +15,32 @@ use tokio::sync::{Notify, Semaphore};
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 
-use super::job::{Hands, Taken};
+use super::job::{ReceivedJob, WorkerState};
 use super::toolchain_queue::{self, Needs};
 use super::{Cluster, JOB, JOBS, TAKERS, WAKE, part};
 use crate::judging::Judge;
+use crate::service::Drain;
+use crate::service::runtime::blocking;
 use crate::util::error::{Doing, Result};
-use crate::util::interrupt::Drain;
-use crate::util::sync::blocking;
 
-/// How often a lane that seemed empty is looked at. Nobody announces a job that is redelivered.
+/// How often a queue that seemed empty is looked at. Nobody announces a job that is redelivered.
 const LOOK: Duration = Duration::from_millis(500);
 
-/// How often the lanes are listed, and one that was refused is tried again.
+/// How often the queues are listed, and one that was refused is tried again.
 const SURVEY: Duration = Duration::from_secs(2);
 const RECONSIDER: Duration = Duration::from_secs(30);
 
 /// How long NATS may take to say whether it has a job.
 const ANSWER: Duration = Duration::from_secs(5);
 
-struct Worker {
-    hands: Arc<Hands>,
+struct ClusterWorker {
+    state: Arc<WorkerState>,
     only: Vec<String>,
-    lanes: RefCell<HashMap<String, ToolchainQueue>>,
+    queues: RefCell<HashMap<String, ToolchainQueue>>,
     /// When each was last refused, and why.
     refused: RefCell<HashMap<String, (Instant, String)>>,
     woken: Notify,
-    new_lane: Notify,
+    new_queue: Notify,
 }
 
 struct ToolchainQueue {
@@ -56,13 +56,13 @@ struct ToolchainQueue {
 pub async fn work(cluster: Cluster, judge: Judge, only: Vec<String>, drain: Drain) -> Result<()> {
     let wakes = cluster.client.subscribe(format!("{WAKE}.*")).await;
     let wakes = wakes.doing("listen to NATS")?;
-    let worker = Worker {
-        hands: Arc::new(Hands::new(cluster, judge)),
+    let worker = ClusterWorker {
+        state: Arc::new(WorkerState::new(cluster, judge)),
         only,
-        lanes: RefCell::default(),
+        queues: RefCell::default(),
         refused: RefCell::default(),
         woken: Notify::new(),
-        new_lane: Notify::new(),
+        new_queue: Notify::new(),
     };
     let under_way = tokio::select! {
         under_way = worker.take_jobs(&drain) => under_way,
@@ -74,9 +74,9 @@ pub async fn work(cluster: Cluster, judge: Judge, only: Vec<String>, drain: Drai
     Ok(())
 }
 
-impl Worker {
+impl ClusterWorker {
     async fn take_jobs(&self, drain: &Drain) -> JoinSet<()> {
-        let jobs = self.hands.judge.workers.count();
+        let jobs = self.state.judge.workers.count();
         let (slots, mut under_way) = (Arc::new(Semaphore::new(jobs)), JoinSet::new());
         loop {
             while under_way.try_join_next().is_some() {}
@@ -90,7 +90,7 @@ impl Worker {
                 continue;
             };
             let lease = consumer.cached_info().config.ack_wait;
-            let job = Taken::new(Arc::clone(&self.hands), message, lease);
+            let job = ReceivedJob::new(Arc::clone(&self.state), message, lease);
             if job.is_suspect() {
                 // Nothing else is taken meanwhile, so that no other job is blamed with it.
                 drop(slot);
@@ -101,17 +101,21 @@ impl Worker {
         }
     }
 
-    /// Of the lanes that are worth a look, the one that has waited longest.
+    /// Of the queues that are worth a look, the one that has waited longest.
     async fn due(&self) -> PullConsumer {
         loop {
-            if self.hands.cluster.is_connected() {
-                let mut lanes = self.lanes.borrow_mut();
-                let is_due = |lane: &&mut ToolchainQueue| {
-                    lane.may_have_work || lane.looked.elapsed() >= LOOK
+            if self.state.cluster.is_connected() {
+                let mut queues = self.queues.borrow_mut();
+                let is_due = |queue: &&mut ToolchainQueue| {
+                    queue.may_have_work || queue.looked.elapsed() >= LOOK
                 };
-                if let Some(lane) = lanes.values_mut().filter(is_due).min_by_key(|it| it.looked) {
-                    (lane.looked, lane.may_have_work) = (Instant::now(), false);
-                    return lane.consumer.clone();
+                if let Some(queue) = queues
+                    .values_mut()
+                    .filter(is_due)
+                    .min_by_key(|it| it.looked)
+                {
+                    (queue.looked, queue.may_have_work) = (Instant::now(), false);
+                    return queue.consumer.clone();
                 }
             }
             let _ = timeout(LOOK / 2, self.woken.notified()).await;
@@ -129,11 +133,11 @@ impl Worker {
     }
 
     fn wake(&self, name: &str) {
-        if let Some(lane) = self.lanes.borrow_mut().get_mut(name) {
-            lane.may_have_work = true;
+        if let Some(queue) = self.queues.borrow_mut().get_mut(name) {
+            queue.may_have_work = true;
             self.woken.notify_one();
         } else if !self.refused.borrow().contains_key(name) {
-            self.new_lane.notify_one();
+            self.new_queue.notify_one();
         }
     }
 
@@ -149,20 +153,20 @@ impl Worker {
         loop {
             let surveyed = self.survey().await;
             match &surveyed {
-                Err(error) if !was_failing => self.warn(&format!("{error}; trying again")),
+                Err(error) if !was_failing => tracing::warn!("{error}; trying again"),
                 _ => {}
             }
             was_failing = surveyed.is_err();
-            let _ = timeout(SURVEY, self.new_lane.notified()).await;
+            let _ = timeout(SURVEY, self.new_queue.notified()).await;
         }
     }
 
-    /// Joins the lanes that it can, and leaves those that are gone.
+    /// Joins the queues that it can, and leaves those that are gone.
     async fn survey(&self) -> Result<()> {
-        let jobs = self.hands.cluster.queue(JOBS, JOB).await?;
+        let jobs = self.state.cluster.stream(JOBS, JOB).await?;
         let names: HashSet<String> =
-            (jobs.consumer_names().try_collect().await).doing("list the lanes")?;
-        self.lanes
+            (jobs.consumer_names().try_collect().await).doing("list the queues")?;
+        self.queues
             .borrow_mut()
             .retain(|name, _| names.contains(name));
         for name in names {
@@ -170,21 +174,21 @@ impl Worker {
             let is_settled = refusal
                 .as_ref()
                 .is_some_and(|(when, _)| when.elapsed() < RECONSIDER);
-            if is_settled || self.lanes.borrow().contains_key(&name) {
+            if is_settled || self.queues.borrow().contains_key(&name) {
                 continue;
             }
-            let consumer: PullConsumer = jobs.get_consumer(&name).await.doing("read a lane")?;
+            let consumer: PullConsumer = jobs.get_consumer(&name).await.doing("read a queue")?;
             let languages = toolchain_queue::languages(&name);
             match self.can_take(consumer.cached_info()).await {
                 Ok(()) => {
                     self.join(name, consumer).await?;
-                    (self.hands.judge.progress).note(&format!("taking jobs that need {languages}"));
+                    tracing::info!("taking jobs that need {languages}");
                 }
-                Err(_) if !self.hands.cluster.is_connected() => {}
+                Err(_) if !self.state.cluster.is_connected() => {}
                 Err(error) => {
                     let why = format!("leaving jobs that need {languages} to others: {error}");
                     if refusal.is_none_or(|(_, before)| before != why) {
-                        self.warn(&why);
+                        tracing::warn!("{why}");
                     }
                     self.refused
                         .borrow_mut()
@@ -195,15 +199,15 @@ impl Worker {
         Ok(())
     }
 
-    async fn can_take(&self, lane: &consumer::Info) -> Result<()> {
-        let files = self.hands.cluster.files().await?;
-        let needs = Needs::fetch(lane.config.description.as_deref(), &files).await?;
-        let (judge, only) = (Arc::clone(&self.hands.judge), self.only.clone());
+    async fn can_take(&self, queue: &consumer::Info) -> Result<()> {
+        let files = self.state.cluster.files().await?;
+        let needs = Needs::fetch(queue.config.description.as_deref(), &files).await?;
+        let (judge, only) = (Arc::clone(&self.state.judge), self.only.clone());
         blocking(move || needs.check(&judge, &only)).await
     }
 
     async fn join(&self, name: String, consumer: PullConsumer) -> Result<()> {
-        let client = self.hands.cluster.client.clone();
+        let client = self.state.cluster.client.clone();
         let calls = client.subscribe(format!("{TAKERS}.{name}")).await;
         let (mut calls, mut answering) = (calls.doing("listen to NATS")?, JoinSet::new());
         answering.spawn(async move {
@@ -213,18 +217,14 @@ impl Worker {
                 }
             }
         });
-        let lane = ToolchainQueue {
+        let queue = ToolchainQueue {
             consumer,
             looked: Instant::now(),
             may_have_work: true,
             _answering: answering,
         };
-        self.lanes.borrow_mut().insert(name, lane);
+        self.queues.borrow_mut().insert(name, queue);
         self.woken.notify_one();
         Ok(())
-    }
-
-    fn warn(&self, warning: &str) {
-        self.hands.judge.progress.warn(warning);
     }
 }

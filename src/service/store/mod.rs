@@ -19,10 +19,10 @@ const SUMMARY: &str =
     "id, problem, filename, language, submitted_at, finished_at, round, verdict, score";
 
 /// One connection to the database.
-pub struct Store(Connection);
+pub struct Database(Connection);
 
 /// The right to use a data folder, which one server has at a time.
-pub struct Claim(#[expect(dead_code, reason = "held for its lock")] File);
+pub struct FolderLock(#[expect(dead_code, reason = "held for its lock")] File);
 
 /// What was handed in.
 #[derive(PartialEq)]
@@ -35,7 +35,7 @@ pub struct HandIn {
 
 /// A submission without its source and its report.
 #[derive(Serialize)]
-pub struct Summary {
+pub struct SubmissionSummary {
     pub id: String,
     pub problem: String,
     pub filename: String,
@@ -68,15 +68,15 @@ pub struct Filter {
     pub limit: u32,
 }
 
-impl Store {
+impl Database {
     /// Opens the database in `folder`, making or upgrading it: one connection to write, one to read.
-    pub fn open(folder: &Path) -> Result<(Claim, Store, Store)> {
+    pub fn open(folder: &Path) -> Result<(FolderLock, Database, Database)> {
         let claim = claim(folder)?;
         let path = folder.join(FILE);
         let writer = schema::open(&path)?;
         let reader = Connection::open_with_flags(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)
             .doing(format_args!("open {}", path.display()))?;
-        Ok((claim, Store(writer), Store(reader)))
+        Ok((claim, Database(writer), Database(reader)))
     }
 
     /// The random name of this database, under which its results come back from workers.
@@ -168,7 +168,7 @@ impl Store {
     }
 
     /// A submission, with the report of its present round as JSON.
-    pub fn get(&self, id: &str) -> rusqlite::Result<Option<(Summary, Option<String>)>> {
+    pub fn get(&self, id: &str) -> rusqlite::Result<Option<(SubmissionSummary, Option<String>)>> {
         let sql = format!(
             "SELECT {SUMMARY}, report FROM submissions LEFT JOIN results USING (number, round)
              WHERE id = ?1"
@@ -178,7 +178,7 @@ impl Store {
     }
 
     /// Newest first.
-    pub fn list(&self, filter: &Filter) -> rusqlite::Result<Vec<Summary>> {
+    pub fn list(&self, filter: &Filter) -> rusqlite::Result<Vec<SubmissionSummary>> {
         let mut query = self.0.prepare(&format!(
             "SELECT {SUMMARY} FROM submissions
              WHERE number < coalesce((SELECT number FROM submissions WHERE id = ?1), 1 << 62)
@@ -216,10 +216,10 @@ fn tickets(
     database.prepare(&sql)?.query_map(values, read)?.collect()
 }
 
-fn summary(row: &rusqlite::Row) -> rusqlite::Result<Summary> {
+fn summary(row: &rusqlite::Row) -> rusqlite::Result<SubmissionSummary> {
     let verdict: Option<String> = row.get("verdict")?;
     let score: Option<f64> = row.get("score")?;
-    Ok(Summary {
+    Ok(SubmissionSummary {
         id: row.get("id")?,
         problem: row.get("problem")?,
         filename: row.get("filename")?,
@@ -233,7 +233,7 @@ fn summary(row: &rusqlite::Row) -> rusqlite::Result<Summary> {
     })
 }
 
-fn claim(folder: &Path) -> Result<Claim> {
+fn claim(folder: &Path) -> Result<FolderLock> {
     let open = || {
         if !folder.exists() {
             // Private, because results quote the tests.
@@ -248,7 +248,7 @@ fn claim(folder: &Path) -> Result<Claim> {
     };
     let lock = open().map_err(|cause| Error::unwritable(folder, cause))?;
     match lock.try_lock() {
-        Ok(()) => Ok(Claim(lock)),
+        Ok(()) => Ok(FolderLock(lock)),
         Err(TryLockError::Error(cause)) => Err(Error::unwritable(folder, cause)),
         Err(TryLockError::WouldBlock) => Err(Error::usage(format!(
             "another `judge serve` is using {}",

@@ -58,7 +58,7 @@ impl<'a> CheckerHarness<'a> {
             stage.advance(1);
             (!self.has_hung()).then(|| work(item))
         };
-        let results = self.judge.workers.map(items, step);
+        let results = self.judge.workers.map_in_order(items, step);
         results.into_iter().flatten().collect()
     }
 

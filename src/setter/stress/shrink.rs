@@ -8,6 +8,8 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
+
 use super::lists::{self, Count, Shape};
 use super::search::first_hit;
 use super::{Failure, Rig, Setting, drop_uncounted, lower};
@@ -142,7 +144,11 @@ impl Shrinker<'_> {
             return shapes;
         }
         let grows = |shape: &Shape| shape.grown(text).and_then(is_valid).is_some();
-        let grown: Vec<bool> = self.rig.judge.workers.map(&shapes, grows);
+        let grown: Vec<bool> = self
+            .rig
+            .judge
+            .workers
+            .install(|| shapes.par_iter().map(grows).collect());
         if grown.contains(&true) {
             let kept = shapes.into_iter().zip(grown).filter(|it| it.1);
             return kept.map(|it| it.0).collect();

@@ -35,8 +35,9 @@ fn graded() -> Desk {
         .write(&format!("class/{ATTACK}/ski2.c"), attacker)
         .write(&format!("class/{ATTACK}/{ATTACK}.txt"), "");
     desk.write(&format!("class/{ATTACK}/addup.c"), program("class/heap.c"));
-    for name in ["copy-1", "copy-2"] {
-        desk.write(&format!("class/{name}/ski2.c"), program("class/merge.c"));
+    for (name, comment) in [("copy-1", "/* mine */"), ("copy-2", "/* my own */")] {
+        let source = program("class/merge.c").replace("int main", &format!("int {comment} main"));
+        desk.write(&format!("class/{name}/ski2.c"), source);
     }
     desk.judge(&format!(
         "{GRADE} --title {}",
@@ -99,6 +100,7 @@ fn the_report_works_from_disk() {
     expect_sound(&mut browser, "pair");
     assert_eq!(browser.texts(".sides h2"), ["copy-1", "copy-2"]);
     assert!(browser.texts(".sides .card:last-child .shared").len() > 10);
+    assert_eq!(browser.texts(".sides mark"), ["/* mine */", "/* my own */"]);
 
     fills_a_long_map(&mut browser);
 
@@ -198,4 +200,14 @@ fn a_long_list_of_tests_begins_with_those_that_failed() {
     assert_eq!(browser.texts(".diff span"), ["expected -5", "got 27"]);
     browser.click(".more input");
     assert_eq!(browser.texts(".tests tbody th").len(), 20);
+
+    desk.write("p/17.ans", "27 <b>");
+    desk.judge("run p sum.c --html run.html").expect(1, &[]);
+    browser.open_file(&desk.path("run.html"));
+    assert_eq!(browser.texts(".diff mark"), ["<b>"]);
+    let mut check = desk
+        .write("27.out", "27 <i>")
+        .command("check p p/17.in 27.out p/17.ans");
+    let coloured = check.env_remove("NO_COLOR").env("CLICOLOR_FORCE", "1");
+    crate::support::Said::by(coloured).expect(1, &["\x1b[7m<b>", "\x1b[7m<i>"]);
 }

@@ -5,19 +5,19 @@
 
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
 use tokio::sync::Notify;
 
-use super::Grading;
+use super::{Backlog, Bundle, Cluster, ClusterJob, Dispatching};
 use crate::cache::Digest;
 use crate::judging::{Judge, Step, Submission, unbuilt};
 use crate::report::Report;
 use crate::score::verdict::Verdict;
-use crate::service::cluster::{Backlog, Bundle, Cluster, Dispatching, Job};
+use crate::service::runtime::block_on;
 use crate::util::error::{Error, Result};
 use crate::util::progress::Stage;
-use crate::util::sync::block_on;
 
 type Done<'a> = &'a (dyn Fn(usize, Report) + Sync);
 
@@ -27,52 +27,52 @@ struct Batch<'a> {
     done: Done<'a>,
     stage: Stage<'a>,
     /// By ticket, those without a report.
-    open: RefCell<HashMap<String, Open>>,
+    open: RefCell<HashMap<String, OpenJob>>,
     unsent: RefCell<std::vec::IntoIter<String>>,
     warned: RefCell<HashSet<String>>,
     all_done: Notify,
 }
 
 #[derive(Clone)]
-struct Open {
+struct OpenJob {
     key: Digest,
     bundle: Arc<Bundle>,
     /// The submissions that it stands for.
     indices: Vec<usize>,
 }
 
-impl Grading<'_> {
-    /// A [`super::Judging`] by the workers of `nats`.
-    pub fn by_workers(
-        &self,
-        judge: &Judge,
-        nats: &Dispatching,
-        submissions: &[Submission],
-        done: Done,
-    ) -> Result<()> {
-        let batch = Batch::new(judge, submissions, done)?;
-        let out = (self.out.canonicalize()).map_err(|cause| Error::unreadable(self.out, cause))?;
-        let place = format!("{:?} {out:?}", rustix::system::uname().nodename());
-        let owner = format!("{:.32}", Digest::of_bytes(place.as_bytes()));
-        block_on(async {
-            let cluster = Cluster::connect(&nats.access).await?;
-            if self.fresh {
-                cluster.forget(&owner).await?;
+/// As [`Judge::judge_each`], by the workers of `nats`. With `fresh`, what an interrupted run into
+/// the folder `out` left in NATS is not used.
+pub fn judge_batch(
+    judge: &Judge,
+    nats: &Dispatching,
+    out: &Path,
+    fresh: bool,
+    submissions: &[Submission],
+    done: Done,
+) -> Result<()> {
+    let batch = Batch::new(judge, submissions, done)?;
+    let out = out
+        .canonicalize()
+        .map_err(|cause| Error::unreadable(out, cause))?;
+    let place = format!("{:?} {out:?}", rustix::system::uname().nodename());
+    let owner = format!("{:.32}", Digest::of_bytes(place.as_bytes()));
+    block_on(async {
+        let cluster = Cluster::connect(&nats.access).await?;
+        if fresh {
+            cluster.forget(&owner).await?;
+        }
+        if !batch.open.borrow().is_empty() {
+            tokio::select! {
+                () = batch.all_done.notified() => {}
+                never = cluster.dispatch(&owner, nats.redeliver_after, &batch) => match never {},
             }
-            if !batch.open.borrow().is_empty() {
-                let dispatch =
-                    cluster.dispatch(&owner, nats.redeliver_after, &batch, &judge.progress);
-                tokio::select! {
-                    () = batch.all_done.notified() => {}
-                    never = dispatch => match never {},
-                }
-            }
-            if let Err(error) = cluster.forget(&owner).await {
-                judge.progress.warn(&error.to_string());
-            }
-            Ok(())
-        })
-    }
+        }
+        if let Err(error) = cluster.forget(&owner).await {
+            tracing::warn!("{error}");
+        }
+        Ok(())
+    })
 }
 
 impl<'a> Batch<'a> {
@@ -97,7 +97,7 @@ impl<'a> Batch<'a> {
             let entry = open.entry(key.to_string()).or_insert_with(|| {
                 order.push(key.to_string());
                 let indices = Vec::new();
-                Open {
+                OpenJob {
                     key,
                     bundle,
                     indices,
@@ -117,13 +117,13 @@ impl<'a> Batch<'a> {
         })
     }
 
-    fn find(&self, ticket: &str) -> Option<Open> {
+    fn find(&self, ticket: &str) -> Option<OpenJob> {
         self.open.borrow().get(ticket).cloned()
     }
 }
 
-fn job(submission: &Submission, bundle: &Bundle) -> Job {
-    Job {
+fn job(submission: &Submission, bundle: &Bundle) -> ClusterJob {
+    ClusterJob {
         package: bundle.digest,
         source: submission.source.clone(),
         all_tests: submission.all_tests,
@@ -142,7 +142,7 @@ impl Backlog for Batch<'_> {
         std::future::pending().await
     }
 
-    async fn job(&self, ticket: &String) -> Result<(Job, Arc<Bundle>)> {
+    async fn job(&self, ticket: &String) -> Result<(ClusterJob, Arc<Bundle>)> {
         let open = self
             .find(ticket)
             .ok_or_else(|| Error::judge("it has a report"))?;
@@ -156,12 +156,12 @@ impl Backlog for Batch<'_> {
 
     fn set_waiting(&self, _: &String, why: Option<&str>) {
         if let Some(why) = why.filter(|why| self.warned.borrow_mut().insert((*why).to_owned())) {
-            self.judge.progress.warn(&format!("{why}; waiting"));
+            tracing::warn!("{why}; waiting");
         }
     }
 
     async fn finish(&self, ticket: &String, outcome: Result<Report>) -> Result<()> {
-        let Some(Open { key, indices, .. }) = self.find(ticket) else {
+        let Some(OpenJob { key, indices, .. }) = self.find(ticket) else {
             return Ok(());
         };
         let submission = &self.submissions[indices[0]];
