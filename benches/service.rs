@@ -8,9 +8,10 @@
 mod rig;
 mod support;
 
+use std::sync::Barrier;
 use std::time::{Duration, Instant};
 
-use rig::{Connection, Nats, Process, Reply, stored_counts};
+use rig::{Client, Nats, Process, stored_counts};
 use rustix::process::{Resource, getrlimit, setrlimit};
 use serde_json::json;
 use support::{Figure, Scratch, outcome, succeed};
@@ -98,23 +99,26 @@ impl Service {
         self.workers.push((worker, scratch));
     }
 
-    /// Sends every source on a connection of its own, before it reads any reply.
+    /// Sends all sources at once, each on a connection of its own.
     fn hand_in(&self, sources: &[String]) -> Vec<String> {
-        let send = |source| {
+        let together = Barrier::new(sources.len());
+        let send = |source: &String| {
             let body = json!({ "problem": "sum", "filename": "a.c", "source": source }).to_string();
-            let mut connection = Connection::to(&self.address).unwrap();
-            connection
-                .send("POST /api/v1/submissions", &[TOKEN], body.as_bytes())
+            let client = Client::of(&self.address);
+            together.wait();
+            let reply = client
+                .call("POST /api/v1/submissions", &[TOKEN], body.as_bytes())
                 .unwrap();
-            connection
-        };
-        let id = |mut connection: Connection| {
-            let reply = connection.receive().unwrap();
             assert_eq!(reply.status, 202, "{reply:?}");
             reply.json()["id"].as_str().unwrap().to_owned()
         };
-        let connections: Vec<Connection> = sources.iter().map(send).collect();
-        connections.into_iter().map(id).collect()
+        std::thread::scope(|scope| {
+            let senders = sources.iter().map(|source| scope.spawn(|| send(source)));
+            Vec::from_iter(senders)
+                .into_iter()
+                .map(|sender| sender.join().unwrap())
+                .collect()
+        })
     }
 
     /// Hands in `sources`, and asks for a status every 50 ms until all are done. `meanwhile` is
@@ -123,12 +127,11 @@ impl Service {
         let start = Instant::now();
         let ids = self.hand_in(sources);
         let seconds_to_accept = start.elapsed().as_secs_f64();
-        let mut connection = Connection::to(&self.address).unwrap();
-        let mut get = |target: &str| -> Reply {
-            connection
-                .send(&format!("GET {target}"), &[TOKEN], b"")
-                .unwrap();
-            connection.receive().unwrap()
+        let client = Client::of(&self.address);
+        let get = |target: &str| {
+            client
+                .call(&format!("GET {target}"), &[TOKEN], b"")
+                .unwrap()
         };
         let mut status_ms = Vec::new();
         for id in ids.iter().cycle().step_by(7) {

@@ -24,6 +24,7 @@ pub(crate) const SCHEMA: u32 = 1;
 /// A judged submission. Its JSON form is that of `judge run --json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
 pub struct Report {
     /// The problem's id.
     pub problem: String,
@@ -37,6 +38,7 @@ pub struct Report {
     pub verdict: Verdict,
     /// In a Kattis package, what its graders make of the tests: `AC` if it earns its points.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "cli", schema(nullable = false))]
     pub graded: Option<Verdict>,
     /// In points. With the verdict `JE` it counts only what could be judged.
     pub score: Score,
@@ -52,9 +54,10 @@ pub struct Report {
     pub tests: Vec<TestReport>,
 }
 
-/// One group of a [`Report`].
+/// One group of a report.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema), schema(as = Group))]
 pub struct GroupReport {
     /// Its name in the package.
     pub name: String,
@@ -68,15 +71,18 @@ pub struct GroupReport {
     pub tests: Vec<String>,
     /// The group that it is part of. Only groups without one add up to the submission's score.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "cli", schema(nullable = false))]
     pub parent: Option<String>,
     /// A group that it requires, and that was not wholly accepted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "cli", schema(nullable = false))]
     pub blocked_by: Option<String>,
 }
 
-/// One test of a [`Report`].
+/// One test of a report.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema), schema(as = Test))]
 pub struct TestReport {
     /// Its name in the package.
     pub name: String,
@@ -100,6 +106,7 @@ pub struct TestReport {
     pub message: String,
     /// The lines around the first difference, from a built-in comparison.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "cli", schema(nullable = false))]
     pub diff: Option<String>,
     /// Whether it was run again alone, because its time was in doubt. The better run is shown.
     pub repeated: bool,

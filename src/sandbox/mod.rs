@@ -48,6 +48,7 @@ use pool::Pool;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
 pub enum SandboxMode {
     /// User, mount, network, PID and IPC namespaces, with seccomp.
     Namespaces,

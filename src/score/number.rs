@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// Points, or a fraction of them, as an exact rational number. It is rounded only for display.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema), schema(value_type = f64))]
 pub struct Score(BigRational);
 
 impl Score {

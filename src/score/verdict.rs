@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 /// The result of a test, a group or a submission.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema))]
 pub enum Verdict {
     /// `AC`: full marks.
     #[serde(rename = "AC")]

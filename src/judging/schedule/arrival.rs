@@ -25,6 +25,7 @@ pub enum Step {
 
 /// A test that has run. The report still skips it if one worker alone would have.
 #[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(utoipa::ToSchema), schema(as = TestEvent))]
 pub struct Tested {
     pub name: String,
     pub verdict: Verdict,

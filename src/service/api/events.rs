@@ -8,6 +8,7 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use futures_util::{StreamExt, stream};
 use tokio::sync::watch;
 
+use super::refusal::Refused;
 use super::submissions::{QueueState, find};
 use super::tokens::TokenRole;
 use super::{ApiResult, Id, ServiceState};
@@ -27,6 +28,19 @@ struct Follower {
     is_done: bool,
 }
 
+/// Progress as server-sent events
+#[utoipa::path(
+    get, path = "/api/v1/submissions/{id}/events", operation_id = "followSubmission",
+    params(Id),
+    responses(
+        (
+            status = 200, body = String, content_type = "text/event-stream",
+            description = "`status` events (StatusEvent), each of which begins the list of tests \
+                anew; `test` events (TestEvent); and one `done` (Submission), which ends the stream."
+        ),
+        (status = 404, response = Refused)
+    )
+)]
 pub async fn follow(State(service): ServiceState, role: TokenRole, Id(id): Id) -> ApiResult {
     find(&service, role, &id).await?;
     let follower = Follower {

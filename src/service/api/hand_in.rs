@@ -3,19 +3,20 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::Json;
 use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 use futures_util::StreamExt;
-use serde::Deserialize;
-use serde_json::json;
+use serde::{Deserialize, Serialize};
 use tokio::time::timeout;
+use utoipa::ToSchema;
 
-use super::refusal::Refusal;
+use super::refusal::{ErrorCode, Later, Refusal, Refused};
 use super::tokens::TokenRole;
-use super::{ApiResult, ServiceState, document, query};
+use super::{ApiResult, ServiceState, Version, query};
 use crate::service::Service;
 use crate::service::queue::Admission;
 use crate::service::runtime::blocking;
@@ -33,16 +34,55 @@ const LINGER: Duration = Duration::from_secs(1);
 /// The longest file name, language and idempotency key, in bytes.
 const MAX_NAME: usize = 255;
 
-/// The JSON body, or with a raw body the query.
-#[derive(Deserialize)]
+/// A submission. With the file itself as the body, the other fields are in the query.
+#[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
+#[schema(as = HandIn)]
 struct Form {
+    /// An id, never a path.
     problem: String,
+    /// Its extension tells the language.
     filename: String,
+    /// A language's id, in place of the extension.
     language: Option<String>,
+    #[schema(value_type = String)]
     source: Option<String>,
 }
 
+#[derive(Serialize, ToSchema)]
+struct Receipt {
+    schema: Version,
+    id: String,
+}
+
+/// Hand in a submission
+#[utoipa::path(
+    post, path = "/api/v1/submissions", operation_id = "submit",
+    params(
+        (
+            "Idempotency-Key" = Option<String>, Header, nullable = false,
+            min_length = 1, max_length = 255,
+            description = "A retry with the same key and content returns the same id."
+        ),
+        ("problem" = Option<String>, Query, description = "Only with the file itself as the body."),
+        ("filename" = Option<String>, Query, description = "Only with the file itself as the body."),
+        ("language" = Option<String>, Query, description = "Only with the file itself as the body."),
+    ),
+    request_body(content((Form = "application/json"), ("application/octet-stream"))),
+    responses(
+        (
+            status = 202, description = "It is stored durably.", body = Receipt,
+            headers(("Location" = String))
+        ),
+        (status = 400, response = Refused),
+        (status = 404, response = Refused),
+        (status = 409, response = Refused),
+        (status = 413, response = Refused),
+        (status = 422, response = Refused),
+        (status = 429, response = Later),
+        (status = 503, response = Later)
+    )
+)]
 pub async fn submit(State(service): ServiceState, role: TokenRole, request: Request) -> ApiResult {
     let (parts, body) = request.into_parts();
     let body = read(body, &parts.headers, service.settings.max_body).await?;
@@ -58,17 +98,23 @@ pub async fn submit(State(service): ServiceState, role: TokenRole, request: Requ
     match service.queue.admit(new, key, most).await? {
         Admission::Stored(id) | Admission::Repeated(id) => {
             let place = [(header::LOCATION, format!("/api/v1/submissions/{id}"))];
-            Ok((place, document(StatusCode::ACCEPTED, json!({ "id": id }))).into_response())
+            Ok((
+                StatusCode::ACCEPTED,
+                place,
+                Json(Receipt {
+                    schema: Version,
+                    id,
+                }),
+            )
+                .into_response())
         }
         Admission::KeyTaken => Err(Refusal::saying(
-            StatusCode::CONFLICT,
-            "key_reused",
+            ErrorCode::KeyReused,
             "this Idempotency-Key was used for another submission",
             "give each submission a key of its own",
         )),
         Admission::Full => Err(Refusal::saying(
-            StatusCode::TOO_MANY_REQUESTS,
-            "queue_full",
+            ErrorCode::QueueFull,
             &format!(
                 "the queue is full, with {}",
                 text::count(most, "submission")
@@ -82,7 +128,7 @@ async fn read(body: Body, headers: &HeaderMap, most: Bytes) -> Result<Vec<u8>, R
     let too_large = || {
         let message = format!("the request is larger than the limit of {most}");
         let help = "check that this is the right file; the operator can raise --max-body";
-        Refusal::saying(StatusCode::PAYLOAD_TOO_LARGE, "too_large", &message, help)
+        Refusal::saying(ErrorCode::TooLarge, &message, help)
     };
     let stated = (headers.get(header::CONTENT_LENGTH))
         .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
@@ -100,12 +146,7 @@ async fn read(body: Body, headers: &HeaderMap, most: Bytes) -> Result<Vec<u8>, R
     };
     let slow = |_| {
         let message = format!("the body did not arrive in {} s", UPLOAD.as_secs());
-        Refusal::saying(
-            StatusCode::REQUEST_TIMEOUT,
-            "too_slow",
-            &message,
-            "send it again",
-        )
+        Refusal::saying(ErrorCode::TooSlow, &message, "send it again")
     };
     (timeout(UPLOAD, gather).await.map_err(slow)?)
         .map_err(|cause| Refusal::malformed(format!("the body broke off: {cause}")))?;
@@ -179,14 +220,14 @@ fn check(service: &Service, parts: &Parts, body: Vec<u8>) -> Result<HandIn, Refu
             "`filename` and `language` are names of 1 to {MAX_NAME} bytes, without control characters"
         )));
     }
-    let unfit = |code, error| Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, code, error);
     let source =
         (served.source(filename, language, &content)).map_err(|error| match error.fault() {
-            Fault::Usage => unfit("unfit_source", error),
+            Fault::Usage => Refusal::new(ErrorCode::UnfitSource, error),
             Fault::Judge => error.into(),
         })?;
     if service.cluster.is_none() {
-        (service.judge.builder.key(&source)).map_err(|error| unfit("no_toolchain", error))?;
+        (service.judge.builder.key(&source))
+            .map_err(|error| Refusal::new(ErrorCode::NoToolchain, error))?;
     }
     Ok(HandIn {
         filename: filename.to_owned(),

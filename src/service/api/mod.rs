@@ -1,7 +1,9 @@
-//! The routes. `openapi.json` describes each, and a test holds it to the real replies.
+//! The routes. Each handler describes itself for `/openapi.json`, and tests hold that to the real
+//! replies. The doc comments of handlers and reply types are part of that document.
 
 mod events;
 mod hand_in;
+mod openapi;
 mod problems;
 mod refusal;
 mod submissions;
@@ -11,30 +13,29 @@ use std::sync::Arc;
 
 use axum::extract::{FromRequestParts, Request, State};
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderValue, header};
 use axum::middleware::{self, Next};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::json;
+use serde::{Serialize, Serializer};
+use utoipa::openapi::{ObjectBuilder, RefOr, Schema, Type};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
 
 pub use tokens::BearerTokens;
 
+use super::Service;
 use super::metrics::Gauges;
-use super::{Service, page};
 use crate::report::SCHEMA;
 use crate::service::cluster::Cluster;
-use refusal::Refusal;
+use refusal::{Later, Refusal, Refused};
 use tokens::Operator;
 
 type ServiceState = State<Arc<Service>>;
 type ApiResult = Result<Response, Refusal>;
 
 pub(super) fn router(service: Arc<Service>) -> Router {
-    let described = [(header::CONTENT_TYPE, "application/json")];
-    let described = (described, include_str!("openapi.json"));
     let api = Router::new()
         .route("/problems", get(problems::list))
         .route("/problems/{id}", get(problems::one))
@@ -45,10 +46,10 @@ pub(super) fn router(service: Arc<Service>) -> Router {
         .route("/submissions/{id}/html", get(submissions::html))
         .route("/submissions/{id}/rejudge", post(submissions::rejudge));
     Router::new()
-        .route("/", get(async || Html(page::shell())))
+        .route("/", get(page))
         .route("/healthz", get(health))
         .route("/metrics", get(metrics))
-        .route("/openapi.json", get(async move || described))
+        .route("/openapi.json", get(openapi::describe))
         .nest("/api/v1", api)
         .fallback(async || Refusal::no_route())
         .method_not_allowed_fallback(async || Refusal::wrong_method())
@@ -71,13 +72,59 @@ async fn finish(State(service): ServiceState, request: Request, next: Next) -> R
     reply
 }
 
+/// The page for handing in
+#[utoipa::path(
+    get, path = "/", operation_id = "page",
+    security(()),
+    responses(
+        (status = 200, description = "The page.", body = String, content_type = "text/html")
+    )
+)]
+async fn page() -> Html<String> {
+    Html(super::page::shell())
+}
+
+#[derive(Serialize, ToSchema)]
+struct Health {
+    schema: Version,
+    #[schema(inline)]
+    status: Readiness,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum Readiness {
+    Ready,
+}
+
+/// Whether the server takes submissions
+#[utoipa::path(
+    get, path = "/healthz", operation_id = "health",
+    security(()),
+    responses(
+        (status = 200, description = "It does.", body = Health),
+        (status = 503, response = Later)
+    )
+)]
 async fn health(State(service): ServiceState) -> ApiResult {
     match service.drain.has_begun() {
         true => Err(Refusal::draining()),
-        false => Ok(document(StatusCode::OK, json!({ "status": "ready" }))),
+        false => Ok(Json(Health {
+            schema: Version,
+            status: Readiness::Ready,
+        })
+        .into_response()),
     }
 }
 
+/// Prometheus metrics (operator only)
+#[utoipa::path(
+    get, path = "/metrics", operation_id = "metrics",
+    responses(
+        (status = 200, description = "The text format.", body = String),
+        (status = 403, response = Refused)
+    )
+)]
 async fn metrics(State(service): ServiceState, _: Operator) -> Response {
     let queue = &service.queue;
     let text = queue.metrics.render(&Gauges {
@@ -90,19 +137,27 @@ async fn metrics(State(service): ServiceState, _: Operator) -> Response {
     ([(header::CONTENT_TYPE, kind)], text).into_response()
 }
 
-/// A JSON reply with the fields of `fields`, and the schema's version.
-fn document(status: StatusCode, fields: impl Serialize) -> Response {
-    #[derive(Serialize)]
-    struct Document<T> {
-        schema: u32,
-        #[serde(flatten)]
-        fields: T,
+/// The `schema` field of a reply: the version of its form.
+struct Version;
+
+impl Serialize for Version {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_u32(SCHEMA)
     }
-    let schema = SCHEMA;
-    (status, Json(Document { schema, fields })).into_response()
 }
 
+impl PartialSchema for Version {
+    fn schema() -> RefOr<Schema> {
+        let integer = ObjectBuilder::new().schema_type(Type::Integer);
+        integer.enum_values(Some([SCHEMA])).into()
+    }
+}
+
+impl ToSchema for Version {}
+
 /// The `{id}` in a route.
+#[derive(IntoParams)]
+#[into_params(names("id"), parameter_in = Path)]
 struct Id(String);
 
 impl<S: Send + Sync> FromRequestParts<S> for Id {

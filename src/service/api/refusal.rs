@@ -1,10 +1,12 @@
 //! Every reply that is not a success: a status, a code for programs, and words for people.
 
+use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde::Serialize;
+use utoipa::{ToResponse, ToSchema};
 
-use super::document;
+use super::Version;
 use crate::util::error::Error;
 use crate::util::text::{cut, one_line};
 
@@ -12,79 +14,151 @@ use crate::util::text::{cut, one_line};
 const RETRY_AFTER: &str = "5";
 
 pub struct Refusal {
-    status: StatusCode,
-    code: &'static str,
+    code: ErrorCode,
     error: Error,
 }
 
-impl Refusal {
-    pub fn new(status: StatusCode, code: &'static str, error: Error) -> Self {
-        Refusal {
-            status,
-            code,
-            error,
+#[derive(Clone, Copy, Serialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ErrorCode {
+    Malformed,
+    Unauthorized,
+    Forbidden,
+    UnknownRoute,
+    WrongMethod,
+    UnknownProblem,
+    UnknownSubmission,
+    TooSlow,
+    KeyReused,
+    NotDone,
+    BrokenProblem,
+    TooLarge,
+    UnfitSource,
+    NoToolchain,
+    QueueFull,
+    Internal,
+    Draining,
+}
+
+#[derive(Serialize, ToSchema)]
+#[schema(as = Error)]
+pub struct ErrorReply {
+    schema: Version,
+    error: ErrorDetails,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ErrorDetails {
+    code: ErrorCode,
+    message: String,
+    help: String,
+}
+
+/// The error's `code` says why.
+#[derive(ToResponse)]
+#[expect(dead_code, reason = "it only describes replies")]
+pub struct Refused(ErrorReply);
+
+/// Try again after the seconds in `Retry-After`.
+#[derive(ToResponse)]
+#[response(headers(("Retry-After" = String)))]
+#[expect(dead_code, reason = "it only describes replies")]
+pub struct Later(ErrorReply);
+
+impl ErrorCode {
+    fn status(self) -> StatusCode {
+        match self {
+            Self::Malformed => StatusCode::BAD_REQUEST,
+            Self::Unauthorized => StatusCode::UNAUTHORIZED,
+            Self::Forbidden => StatusCode::FORBIDDEN,
+            Self::UnknownRoute | Self::UnknownProblem | Self::UnknownSubmission => {
+                StatusCode::NOT_FOUND
+            }
+            Self::WrongMethod => StatusCode::METHOD_NOT_ALLOWED,
+            Self::TooSlow => StatusCode::REQUEST_TIMEOUT,
+            Self::KeyReused | Self::NotDone | Self::BrokenProblem => StatusCode::CONFLICT,
+            Self::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::UnfitSource | Self::NoToolchain => StatusCode::UNPROCESSABLE_ENTITY,
+            Self::QueueFull => StatusCode::TOO_MANY_REQUESTS,
+            Self::Internal => StatusCode::INTERNAL_SERVER_ERROR,
+            Self::Draining => StatusCode::SERVICE_UNAVAILABLE,
         }
     }
+}
 
-    pub fn saying(status: StatusCode, code: &'static str, message: &str, help: &str) -> Self {
-        Self::new(status, code, Error::usage(message).help(help))
+impl Refusal {
+    pub fn new(code: ErrorCode, error: Error) -> Self {
+        Refusal { code, error }
+    }
+
+    pub fn saying(code: ErrorCode, message: &str, help: &str) -> Self {
+        Self::new(code, Error::usage(message).help(help))
     }
 
     pub fn malformed(message: impl AsRef<str>) -> Self {
         let message = one_line(cut(message.as_ref(), 300));
         let help = "/openapi.json describes each request";
-        Self::saying(StatusCode::BAD_REQUEST, "malformed", &message, help)
+        Self::saying(ErrorCode::Malformed, &message, help)
     }
 
     pub fn no_route() -> Self {
         let (message, help) = ("there is no such route", "/openapi.json lists them");
-        Self::saying(StatusCode::NOT_FOUND, "unknown_route", message, help)
+        Self::saying(ErrorCode::UnknownRoute, message, help)
     }
 
     pub fn wrong_method() -> Self {
         let message = "this route does not take that method";
         let help = "the Allow header lists those that it takes";
-        Self::saying(
-            StatusCode::METHOD_NOT_ALLOWED,
-            "wrong_method",
-            message,
-            help,
-        )
+        Self::saying(ErrorCode::WrongMethod, message, help)
     }
 
     pub fn no_problem(error: Error) -> Self {
-        Self::new(StatusCode::NOT_FOUND, "unknown_problem", error)
+        Self::new(ErrorCode::UnknownProblem, error)
     }
 
     pub fn no_submission(id: &str) -> Self {
         let message = format!("there is no submission `{}`", one_line(cut(id, 100)));
         let help = "give the id that handing it in returned";
-        Self::saying(StatusCode::NOT_FOUND, "unknown_submission", &message, help)
+        Self::saying(ErrorCode::UnknownSubmission, &message, help)
     }
 
     pub fn draining() -> Self {
         let (message, help) = ("the server is stopping", "try again once it is back");
-        Self::saying(StatusCode::SERVICE_UNAVAILABLE, "draining", message, help)
+        Self::saying(ErrorCode::Draining, message, help)
     }
 }
 
 /// Our own failure.
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
-        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", error)
+        Self::new(ErrorCode::Internal, error)
     }
 }
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let (status, code, words) = (self.status, self.code, self.error.to_string());
-        let is_ours = status == StatusCode::INTERNAL_SERVER_ERROR;
-        let (message, help) = match is_ours {
-            true => ("the judge failed", "try again; the server's log says why"),
-            false => words.rsplit_once("\nhelp: ").unwrap_or((&words, "")),
+        let (code, status) = (self.code, self.code.status());
+        let (message, help) = match code {
+            ErrorCode::Internal => {
+                tracing::error!("{}", self.error);
+                let help = "try again; the server's log says why";
+                ("the judge failed".to_owned(), Some(help.to_owned()))
+            }
+            _ => self.error.into_parts(),
         };
-        let error = json!({ "code": code, "message": message, "help": help });
-        let mut reply = document(status, json!({ "error": error }));
+        let error = ErrorDetails {
+            code,
+            message,
+            help: help.unwrap_or_default(),
+        };
+        let mut reply = (
+            status,
+            Json(ErrorReply {
+                schema: Version,
+                error,
+            }),
+        )
+            .into_response();
         let mut add =
             |name, value| (reply.headers_mut()).insert(name, HeaderValue::from_static(value));
         match status.as_u16() {
@@ -92,9 +166,6 @@ impl IntoResponse for Refusal {
             429 | 503 => add(header::RETRY_AFTER, RETRY_AFTER),
             _ => None,
         };
-        if is_ours {
-            tracing::error!("{words}");
-        }
         reply
     }
 }

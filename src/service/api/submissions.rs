@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use axum::Json;
 use axum::extract::State;
-use axum::http::{StatusCode, Uri};
+use axum::http::Uri;
 use axum::response::{Html, IntoResponse};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use utoipa::{IntoParams, ToSchema};
 
-use super::refusal::Refusal;
+use super::problems::Queued;
+use super::refusal::{ErrorCode, Refusal, Refused};
 use super::tokens::{Operator, TokenRole};
-use super::{ApiResult, Id, ServiceState, document, problems, query};
+use super::{ApiResult, Id, ServiceState, Version, problems, query};
 use crate::report::{Report, html};
 use crate::score::verdict::Verdict;
 use crate::service::Service;
@@ -21,8 +23,9 @@ use crate::util::error::Doing;
 const PAGE: u32 = 50;
 const MAX_PAGE: u32 = 1000;
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
+#[schema(as = Status)]
 pub enum SubmissionStatus {
     Queued,
     Running,
@@ -30,13 +33,17 @@ pub enum SubmissionStatus {
 }
 
 /// Where a submission stands.
-#[derive(PartialEq, Serialize)]
+#[derive(PartialEq, Serialize, ToSchema)]
+#[schema(as = StatusEvent)]
 pub struct QueueState {
     pub status: SubmissionStatus,
+    /// Why no running worker can take it.
+    #[schema(required)]
     waiting: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
+#[schema(as = Summary)]
 struct Listed {
     #[serde(flatten)]
     summary: SubmissionSummary,
@@ -45,11 +52,27 @@ struct Listed {
 }
 
 /// A submission as the bearer of one token may see it.
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
+#[schema(as = Submission)]
 pub struct Shown {
+    /// Left out of the `done` event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    schema: Option<Version>,
     #[serde(flatten)]
     listed: Listed,
+    /// As in `judge run --json`. The submit-only token gets no `message` or `diff` of a secret test.
+    #[schema(required)]
     pub result: Option<Report>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct SubmissionList {
+    schema: Version,
+    submissions: Vec<Listed>,
+    /// The `after` of the next page.
+    #[schema(required)]
+    next: Option<String>,
 }
 
 impl QueueState {
@@ -88,6 +111,7 @@ pub async fn find(service: &Service, role: TokenRole, id: &str) -> Result<Shown,
     let report = report.transpose().doing("read a stored result")?;
     let progress = progress.as_ref().map(|progress| progress.borrow());
     Ok(Shown {
+        schema: None,
         listed: Listed::new(summary, progress.as_deref()),
         result: match role {
             TokenRole::Operator => report,
@@ -96,14 +120,40 @@ pub async fn find(service: &Service, role: TokenRole, id: &str) -> Result<Shown,
     })
 }
 
+/// A submission and its result
+#[utoipa::path(
+    get, path = "/api/v1/submissions/{id}", operation_id = "getSubmission",
+    params(Id),
+    responses(
+        (status = 200, description = "The submission.", body = Shown),
+        (status = 404, response = Refused)
+    )
+)]
 pub async fn one(State(service): ServiceState, role: TokenRole, Id(id): Id) -> ApiResult {
-    Ok(document(StatusCode::OK, find(&service, role, &id).await?))
+    let shown = Shown {
+        schema: Some(Version),
+        ..find(&service, role, &id).await?
+    };
+    Ok(Json(shown).into_response())
 }
 
+/// The result and the source as a page
+#[utoipa::path(
+    get, path = "/api/v1/submissions/{id}/html", operation_id = "drawSubmission",
+    params(Id),
+    responses(
+        (
+            status = 200, description = "A page that loads nothing.",
+            body = String, content_type = "text/html"
+        ),
+        (status = 404, response = Refused),
+        (status = 409, response = Refused)
+    )
+)]
 pub async fn html(State(service): ServiceState, role: TokenRole, Id(id): Id) -> ApiResult {
     let report = find(&service, role, &id).await?.result.ok_or_else(|| {
         let (message, help) = ("the submission has no result yet", "wait until it is done");
-        Refusal::saying(StatusCode::CONFLICT, "not_done", message, help)
+        Refusal::saying(ErrorCode::NotDone, message, help)
     })?;
     // A problem or a language may be gone since, and the result is still worth showing.
     let (title, files) = match service.source_of(&id).await {
@@ -114,16 +164,30 @@ pub async fn html(State(service): ServiceState, role: TokenRole, Id(id): Id) -> 
     Ok(Html(html::page(&title, html::Extras::default(), drawn)).into_response())
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
 struct Wanted {
     problem: Option<String>,
     status: Option<SubmissionStatus>,
     verdict: Option<Verdict>,
+    /// The `next` of the page before.
     after: Option<String>,
+    #[param(minimum = 1, maximum = 1000, default = 50)]
     limit: Option<u32>,
 }
 
+/// Submissions, newest first (operator only)
+#[utoipa::path(
+    get, path = "/api/v1/submissions", operation_id = "listSubmissions",
+    params(Wanted),
+    responses(
+        (status = 200, description = "One page.", body = SubmissionList),
+        (status = 400, response = Refused),
+        (status = 403, response = Refused),
+        (status = 404, response = Refused)
+    )
+)]
 pub async fn list(State(service): ServiceState, _: Operator, uri: Uri) -> ApiResult {
     let (wanted, queue): (Wanted, _) = (query(&uri)?, &service.queue);
     let limit = wanted.limit.unwrap_or(PAGE);
@@ -153,13 +217,28 @@ pub async fn list(State(service): ServiceState, _: Operator, uri: Uri) -> ApiRes
         let progress = queue.follow(&summary.id);
         Listed::new(summary, progress.as_ref().map(|it| it.borrow()).as_deref())
     });
-    let page = json!({ "submissions": listed.collect::<Vec<_>>(), "next": next });
-    Ok(document(StatusCode::OK, page))
+    Ok(Json(SubmissionList {
+        schema: Version,
+        submissions: listed.collect(),
+        next,
+    })
+    .into_response())
 }
 
+/// Read its problem again and rejudge a submission (operator only)
+#[utoipa::path(
+    post, path = "/api/v1/submissions/{id}/rejudge", operation_id = "rejudgeSubmission",
+    params(Id),
+    responses(
+        (status = 202, description = "It is queued.", body = Queued),
+        (status = 403, response = Refused),
+        (status = 404, response = Refused),
+        (status = 409, response = Refused)
+    )
+)]
 pub async fn rejudge(State(service): ServiceState, _: Operator, Id(id): Id) -> ApiResult {
     let found = find(&service, TokenRole::Operator, &id).await?;
     problems::reload(Arc::clone(&service), found.listed.summary.problem).await?;
     let count = service.queue.rejudge(Some(id), None).await?;
-    Ok(document(StatusCode::ACCEPTED, json!({ "queued": count })))
+    Ok(Queued::reply(count))
 }

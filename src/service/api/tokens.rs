@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use axum::extract::FromRequestParts;
+use axum::http::header;
 use axum::http::request::Parts;
-use axum::http::{StatusCode, header};
 
-use super::refusal::Refusal;
+use super::refusal::{ErrorCode, Refusal};
 use crate::service::Service;
 use crate::service::cluster::random_name;
 use crate::util::error::{Error, Result};
@@ -111,7 +111,7 @@ impl FromRequestParts<Arc<Service>> for TokenRole {
         role.ok_or_else(|| {
             let message = token.map_or("the request has no token", |_| "the token is wrong");
             let help = "send the header `Authorization: Bearer TOKEN`";
-            Refusal::saying(StatusCode::UNAUTHORIZED, "unauthorized", message, help)
+            Refusal::saying(ErrorCode::Unauthorized, message, help)
         })
     }
 }
@@ -126,8 +126,7 @@ impl FromRequestParts<Arc<Service>> for Operator {
         match TokenRole::from_request_parts(parts, service).await? {
             TokenRole::Operator => Ok(Operator),
             TokenRole::Submitter => Err(Refusal::saying(
-                StatusCode::FORBIDDEN,
-                "forbidden",
+                ErrorCode::Forbidden,
                 "the submit-only token may not do this",
                 "use the operator's token",
             )),

@@ -8,9 +8,11 @@ use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension, params};
 use serde::Serialize;
+use utoipa::ToSchema;
 
 use crate::report::Report;
 use crate::score::Score;
+use crate::score::verdict::Verdict;
 use crate::util::error::{Doing, Error, Result};
 
 const FILE: &str = "judge.sqlite";
@@ -34,18 +36,23 @@ pub struct HandIn {
 }
 
 /// A submission without its source and its report.
-#[derive(Serialize)]
+#[derive(Serialize, ToSchema)]
 pub struct SubmissionSummary {
     pub id: String,
     pub problem: String,
     pub filename: String,
     pub language: String,
+    #[schema(format = DateTime)]
     pub submitted_at: String,
+    #[schema(required, format = DateTime)]
     pub finished_at: Option<String>,
     /// How often it has been rejudged.
     #[serde(rename = "rejudged")]
     pub round: u32,
+    #[schema(required, value_type = Option<Verdict>)]
     pub verdict: Option<String>,
+    /// Null until it is done, and for a judge error.
+    #[schema(required)]
     pub score: Option<Score>,
 }
 

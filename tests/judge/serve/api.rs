@@ -143,11 +143,10 @@ fn what_is_refused_is_named_and_not_stored() {
         let wrapped = server.call(&raw, &[OPERATOR, header], body.as_bytes());
         expect_refusal(&wrapped, 400, "malformed", words);
     }
-    let chunks = format!("{}0\r\n\r\n", format!("400\r\n{:1024}\r\n", "").repeat(3));
     let chunked = server.call(
         submit,
         &[OPERATOR, "Transfer-Encoding: chunked"],
-        chunks.as_bytes(),
+        &[b' '; 3072],
     );
     expect_refusal(&chunked, 413, "too_large", "2 KiB");
     expect_refusal(
@@ -332,27 +331,17 @@ fn progress_arrives_test_by_test() {
     let server = Server::start(&desk, &format!("{UNCONFINED} --jobs 1"));
     let id = server.submit("a.c", &gate.source());
     gate.wait_for(1);
-    let mut stream = server.open(
-        &format!("GET /api/v1/submissions/{id}/events"),
-        &[SUBMITTER],
-        b"",
-    );
-    assert_eq!(stream.receive_head().unwrap().status, 200);
-    let mut heard = Vec::new();
-    while let Some(chunk) = stream.chunk().unwrap() {
-        for (name, data) in chunk
-            .split("\n\n")
-            .filter_map(|it| it.split_once("\ndata: "))
-        {
-            let data: Value = serde_json::from_str(data).unwrap();
-            let (schema, field) = match name {
-                "event: status" => ("StatusEvent", "status"),
-                "event: test" => ("TestEvent", "name"),
-                _ => ("Submission", "verdict"),
-            };
-            require_fit(&data, schema);
-            heard.push(data[field].as_str().unwrap().to_owned());
-        }
+    let (mut lines, mut heard) = (server.follow(SUBMITTER, &id), Vec::new());
+    while let Some(name) = lines.find(|line| line.starts_with("event: ")) {
+        let data = lines.next().unwrap();
+        let data: Value = serde_json::from_str(data.strip_prefix("data: ").unwrap()).unwrap();
+        let (schema, field) = match &*name {
+            "event: status" => ("StatusEvent", "status"),
+            "event: test" => ("TestEvent", "name"),
+            _ => ("Submission", "verdict"),
+        };
+        require_fit(&data, schema);
+        heard.push(data[field].as_str().unwrap().to_owned());
         if heard == ["running", "sample-1", "1"] {
             gate.open();
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::rig::{Connection, Nats, Signal, stored_counts};
+use super::rig::{Client, Nats, Signal, stored_counts};
 use super::{Gate, OPERATOR, Server, UNCONFINED, hand_in, id_in, right_on, sum_set};
 use crate::containment::command_without;
 use crate::support::{SUM, Said, expect_verdict, wait_until};
@@ -16,13 +16,9 @@ fn every_accepted_submission_ends_with_one_result_whenever_the_server_is_killed(
             format!("Idempotency-Key: {n}"),
             hand_in("a.c", &right_on(n % 5)),
         );
-        let mut connection = Connection::to(address)?;
-        connection.send(
-            "POST /api/v1/submissions",
-            &[OPERATOR, &key],
-            body.to_string().as_bytes(),
-        )?;
-        connection.receive().map(|reply| id_in(&reply))
+        let (submit, body) = ("POST /api/v1/submissions", body.to_string());
+        let reply = Client::of(address).call(submit, &[OPERATOR, &key], body.as_bytes());
+        reply.map(|reply| id_in(&reply))
     };
     let mut ids = Vec::new();
     for millis in [0, 3, 7, 15, 25, 40, 60, 90, 150, 300] {
@@ -59,13 +55,12 @@ fn sigterm_finishes_what_runs_and_keeps_the_rest() {
     let held = server.submit("a.c", &gate.source());
     gate.wait_for(1);
     let queued = [(); 3].map(|()| server.submit("a.c", SUM));
-    let events = format!("GET /api/v1/submissions/{}/events", queued[2]);
-    let mut follower = server.open(&events, &[OPERATOR], b"");
+    let mut events = server.follow(OPERATOR, &queued[2]);
     server.process.signal(Signal::TERM);
     wait_until("it drains", || {
         server.call("GET /healthz", &[], b"").status == 503
     });
-    assert!(!follower.receive().unwrap().text.contains("done"));
+    assert!(!events.any(|line| line.contains("done")));
     assert_eq!(server.post(&[OPERATOR], &hand_in("a.c", SUM)).status, 503);
     assert_eq!(server.submission(&held)["status"], "running");
     gate.open();

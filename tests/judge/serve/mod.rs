@@ -9,13 +9,14 @@ mod page;
 mod rig;
 mod workers;
 
+use std::io::{BufRead, BufReader};
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
 use serde_json::{Value, json};
 
 use crate::support::{Desk, SUM, wait_until};
-use rig::{Connection, Nats, Process, Reply};
+use rig::{Client, Nats, Process, Reply};
 
 const OPERATOR: &str = "Authorization: Bearer operator-token";
 const SUBMITTER: &str = "Authorization: Bearer submit-token";
@@ -67,16 +68,24 @@ impl Server {
         Server { process, address }
     }
 
-    fn open(&self, request: &str, headers: &[&str], body: &[u8]) -> Connection {
-        let mut connection = Connection::to(&self.address).unwrap();
-        connection.send(request, headers, body).unwrap();
-        connection
+    /// The lines of a submission's events, as they arrive.
+    fn follow(&self, token: &str, id: &str) -> impl Iterator<Item = String> + use<> {
+        let request = format!("GET /api/v1/submissions/{id}/events");
+        let reply = Client::of(&self.address)
+            .open(&request, &[token], b"")
+            .unwrap();
+        assert_eq!(reply.status(), 200);
+        BufReader::new(reply.into_body().into_reader())
+            .lines()
+            .map(Result::unwrap)
     }
 
     /// Every reply in every test is held to the OpenAPI document.
     #[track_caller]
     fn call(&self, request: &str, headers: &[&str], body: &[u8]) -> Reply {
-        let reply = self.open(request, headers, body).receive().unwrap();
+        let reply = Client::of(&self.address)
+            .call(request, headers, body)
+            .unwrap();
         openapi::require_described(request, &reply);
         reply
     }

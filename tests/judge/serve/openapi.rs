@@ -5,12 +5,17 @@ use std::sync::LazyLock;
 
 use serde_json::{Value, json};
 
-use super::rig::{Reply, Signal};
+use super::rig::{Client, Reply, Signal};
 use super::{Gate, OPERATOR, SUBMITTER, Server, UNCONFINED, hand_in, id_in, right_on, sum_set};
 use crate::support::wait_until;
 
 static DOCUMENT: LazyLock<Value> = LazyLock::new(|| {
-    serde_json::from_str(include_str!("../../../src/service/api/openapi.json")).unwrap()
+    let desk = sum_set();
+    let server = Server::start(&desk, "");
+    Client::of(&server.address)
+        .call("GET /openapi.json", &[], b"")
+        .unwrap()
+        .json()
 });
 
 fn resolved(part: &Value) -> &Value {
@@ -78,9 +83,22 @@ pub fn require_fit(value: &Value, schema: &str) {
     );
 }
 
+/// `schema`, with the parts of an `allOf` joined into one object.
+fn joined(schema: &Value) -> Value {
+    let Some(parts) = resolved(schema)["allOf"].as_array() else {
+        return resolved(schema).clone();
+    };
+    let (mut required, mut properties) = (Vec::new(), serde_json::Map::new());
+    for part in parts.iter().map(joined) {
+        required.extend(part["required"].as_array().cloned().unwrap_or_default());
+        properties.extend(part["properties"].as_object().unwrap().clone());
+    }
+    json!({ "type": "object", "required": required, "properties": properties })
+}
+
 /// Why `value` does not fit `schema`. It is stricter than JSON Schema: every field must be described.
 fn fault(value: &Value, schema: &Value) -> Option<String> {
-    let schema = resolved(schema);
+    let schema = joined(schema);
     let is_a = |kind: &Value| match kind.as_str().unwrap() {
         "object" => value.is_object(),
         "array" => value.is_array(),
@@ -98,8 +116,15 @@ fn fault(value: &Value, schema: &Value) -> Option<String> {
     for (keyword, rule) in schema.as_object().expect("a schema") {
         let holds = match keyword.as_str() {
             "type" => all(rule).iter().any(is_a),
-            "const" | "enum" => all(rule).contains(value),
-            "anyOf" => all(rule).iter().any(|one| fault(value, one).is_none()),
+            "enum" => all(rule).contains(value),
+            "oneOf" => {
+                all(rule)
+                    .iter()
+                    .filter(|one| fault(value, one).is_none())
+                    .count()
+                    == 1
+            }
+            "minimum" => value.as_f64() >= rule.as_f64(),
             "required" => {
                 (all(rule).iter()).all(|name| value.get(name.as_str().unwrap()).is_some())
             }
@@ -146,7 +171,6 @@ fn every_reply_that_the_document_describes_occurs() {
     let (desk, gate) = (sum_set(), Gate::new());
     let flags = format!("{UNCONFINED} --max-queue 1 --max-body 4KiB");
     let mut server = Server::start(&desk, &flags);
-    assert_eq!(server.call("GET /openapi.json", &[], b"").json(), *DOCUMENT);
     let done = server.submit("a.c", &right_on(2));
     server.result(&done);
     let mut seen = BTreeSet::new();

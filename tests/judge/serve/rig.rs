@@ -1,14 +1,14 @@
-//! Servers as real processes on loopback, and a plain HTTP client. The benchmark uses this too.
+//! Servers as real processes on loopback, and an HTTP client. The benchmark uses this too.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 pub use rustix::process::Signal;
 use serde_json::Value;
+use ureq::http::{HeaderMap, Request, Response};
+use ureq::{Agent, Body};
 
 /// How long anything may take before it counts as never.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -116,87 +116,67 @@ impl Nats {
     }
 }
 
-/// One HTTP connection, which can be used again.
-pub struct Connection(BufReader<TcpStream>);
+/// Talks to one server, over a connection of its own that it keeps open.
+pub struct Client {
+    agent: Agent,
+    address: String,
+}
 
 #[derive(Debug)]
 pub struct Reply {
     pub status: u16,
-    /// The header lines, in lower case.
-    head: String,
+    headers: HeaderMap,
     pub text: String,
 }
 
-impl Connection {
-    pub fn to(address: &str) -> io::Result<Self> {
-        let stream = TcpStream::connect(address)?;
-        stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(PATIENCE))?;
-        Ok(Connection(BufReader::new(stream)))
+impl Client {
+    pub fn of(address: &str) -> Self {
+        let config = Agent::config_builder()
+            .proxy(None)
+            .http_status_as_error(false)
+            .timeout_recv_response(Some(PATIENCE))
+            .timeout_recv_body(Some(PATIENCE));
+        Client {
+            agent: config.build().new_agent(),
+            address: address.to_owned(),
+        }
     }
 
-    /// `request` is a method and a target. Each of `headers` is a whole line.
-    pub fn send(&mut self, request: &str, headers: &[&str], body: &[u8]) -> io::Result<()> {
-        let mut head = format!("{request} HTTP/1.1\r\nHost: localhost\r\n");
-        head.extend(headers.iter().flat_map(|line| [line, "\r\n"]));
-        if !head.contains("Transfer-Encoding") {
-            head += &format!("Content-Length: {}\r\n", body.len());
+    /// Returns once the reply has begun. `request` is a method and a target, and each of `headers`
+    /// a whole line.
+    pub fn open(
+        &self,
+        request: &str,
+        headers: &[&str],
+        body: &[u8],
+    ) -> Result<Response<Body>, ureq::Error> {
+        let (method, target) = request.split_once(' ').unwrap();
+        let mut request = Request::builder()
+            .method(method)
+            .uri(format!("http://{}{target}", self.address));
+        for (name, value) in headers.iter().map(|line| line.split_once(':').unwrap()) {
+            request = request.header(name, value.trim_start());
         }
-        let whole = [head.as_bytes(), b"\r\n", body].concat();
-        self.0.get_mut().write_all(&whole)
+        match method {
+            "POST" | "PUT" => self.agent.run(request.body(body)?),
+            _ => self.agent.run(request.body(())?),
+        }
     }
 
-    pub fn receive(&mut self) -> io::Result<Reply> {
-        let mut reply = self.receive_head()?;
-        match reply.header("content-length") {
-            Some(length) => reply.text = self.text(length.parse().unwrap())?,
-            None => {
-                while let Some(chunk) = self.chunk()? {
-                    reply.text += &chunk;
-                }
-            }
-        }
-        Ok(reply)
-    }
-
-    pub fn receive_head(&mut self) -> io::Result<Reply> {
-        let mut head = String::new();
-        while !head.ends_with("\r\n\r\n") {
-            head += &self.line()?.to_lowercase();
-        }
+    /// As [`Client::open`], and reads the whole reply.
+    pub fn call(&self, request: &str, headers: &[&str], body: &[u8]) -> Result<Reply, ureq::Error> {
+        let (head, mut body) = self.open(request, headers, body)?.into_parts();
         Ok(Reply {
-            status: head[9..12].parse().unwrap(),
-            head,
-            text: String::new(),
+            status: head.status.as_u16(),
+            headers: head.headers,
+            text: body.read_to_string()?,
         })
-    }
-
-    /// The next piece of a streamed body.
-    pub fn chunk(&mut self) -> io::Result<Option<String>> {
-        let length = usize::from_str_radix(self.line()?.trim(), 16).unwrap();
-        let chunk = self.text(length)?;
-        self.line().map(|_| (length > 0).then_some(chunk))
-    }
-
-    fn line(&mut self) -> io::Result<String> {
-        let mut line = String::new();
-        match self.0.read_line(&mut line)? {
-            0 => Err(io::ErrorKind::UnexpectedEof.into()),
-            _ => Ok(line),
-        }
-    }
-
-    fn text(&mut self, length: usize) -> io::Result<String> {
-        let mut bytes = vec![0; length];
-        self.0.read_exact(&mut bytes)?;
-        Ok(String::from_utf8(bytes).unwrap())
     }
 }
 
 impl Reply {
     pub fn header(&self, name: &str) -> Option<&str> {
-        let mut lines = self.head.lines();
-        lines.find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+        self.headers.get(name)?.to_str().ok()
     }
 
     #[track_caller]
