@@ -75,7 +75,7 @@ impl Diff {
             }
         };
         let mut lines: Vec<Line> = lines.map(line).collect();
-        // In each run of changed lines, the first expected is compared with the first got, and so on.
+        // In each run of changed lines, those expected and those got are paired in order.
         for changed in lines.split_mut(|line| line.colour.is_none()) {
             let (expected, got): (Vec<_>, Vec<_>) =
                 (changed.iter_mut()).partition(|line| line.colour == Some(Verdict::Accepted));

@@ -48,8 +48,8 @@ impl Workers {
         results.into_iter().map(|(_, result)| result).collect()
     }
 
-    /// Works through `items` until one gives a hit. It returns the first hit in their order, and how
-    /// many items there were up to it, so neither depends on the number of workers.
+    /// Works through `items` until one gives a hit. It returns the first hit in their order, and
+    /// how many items there were up to it, so neither depends on the number of workers.
     pub fn first_hit<T: Send, R: Send>(
         &self,
         items: impl IntoIterator<Item = T, IntoIter: Send>,

@@ -67,7 +67,7 @@ fn lines(syntax: Syntax, text: &str, marked: &HashSet<usize>) -> Vec<Markup> {
     lines
 }
 
-/// Each coloured or marked token with its class and whether it is marked, and the text between them.
+/// Each coloured or marked token, with its class and its mark, and the plain text between them.
 fn stretches<'a>(
     syntax: Syntax,
     text: &'a str,

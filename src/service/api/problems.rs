@@ -151,7 +151,7 @@ fn in_full(prepared: &Prepared) -> Result<ProblemInFull> {
             name: language.name.clone(),
             extensions: language.extensions.clone(),
         });
-    // In an interactive problem, a test's files are for the jury's program and show a reader nothing.
+    // An interactive problem's test files are for the jury's program, and show a reader nothing.
     let is_shown = |data: &&TestData| problem.tests[data.index].sample && !problem.is_dialogue();
     let samples = prepared.data.iter().filter(is_shown).take(MAX_SAMPLES);
     let samples = samples.map(|it| {

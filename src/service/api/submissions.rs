@@ -61,7 +61,7 @@ pub struct Shown {
     schema: Option<Version>,
     #[serde(flatten)]
     listed: Listed,
-    /// As in `judge run --json`. The submit-only token gets no `message` or `diff` of a secret test.
+    /// The submit-only token gets no `message` or `diff` of a secret test.
     #[schema(required)]
     pub result: Option<Report>,
 }

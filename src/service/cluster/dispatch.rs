@@ -27,7 +27,7 @@ use crate::util::error::{Doing, Error, Fault, Result};
 /// How often the unfinished jobs are compared with what NATS holds.
 const AUDIT: Duration = Duration::from_secs(5);
 
-/// How often each queue is asked for a worker, and how long the answer may take.
+/// How often each toolchain queue is asked for a worker, and how long the answer may take.
 const ROLL_CALL: Duration = Duration::from_secs(1);
 
 /// After this many unanswered calls in a row, a queue has no worker.
@@ -55,10 +55,10 @@ struct Dispatcher<'a, B> {
     owner: &'a str,
     redeliver_after: Duration,
     backlog: &'a B,
-    /// The tickets without a result, with their queue once NATS holds them.
+    /// The tickets without a result, with their toolchain queue once NATS holds them.
     open: RefCell<HashMap<String, Option<String>>>,
     unsent: RefCell<VecDeque<String>>,
-    /// Set when NATS may have lost a package or a queue.
+    /// Set when NATS may have lost a package or a toolchain queue.
     in_doubt: Cell<bool>,
     last_warning: RefCell<String>,
 }
@@ -147,7 +147,7 @@ impl<B: Backlog> Dispatcher<'_, B> {
         }
     }
 
-    /// Learns which jobs NATS holds. A job is in one queue or the other until its result is kept,
+    /// Learns which jobs NATS holds. A job is in one stream or the other until its result is kept,
     /// so they are read in that order.
     async fn audit(&self) -> Result<()> {
         self.take_new();

@@ -1,4 +1,4 @@
-//! A worker: finds the queues that it has the toolchains for, and takes a job whenever it has room.
+//! A worker: joins the toolchain queues that it can serve, and takes a job whenever it has room.
 //!
 //! It never asks for a job before it can begin one, so no job waits behind a busy or frozen worker.
 

@@ -185,7 +185,7 @@ fn a_worker_drains_and_its_result_waits_for_a_server_that_was_killed() {
     assert_eq!(server.result(&held)["sandbox"], "none");
     let mut last = Worker::start(&nats, "--jobs 1");
     expect_verdict(&server.result(&queued), "AC", &[]);
-    // One toolchain queue is first in, first out, so a job that was sent twice would have run by now.
+    // A queue is first in, first out, so a job that was sent twice would have run by now.
     server.result(&server.submit("a.c", SUM));
     last.process.line_after(&queued);
     assert_eq!(last.process.log().matches(&queued).count(), 1);
