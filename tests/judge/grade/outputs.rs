@@ -163,7 +163,7 @@ fn a_feedback_page_has_no_secret_and_nobody_else() {
         if a == 3: exit(200 + a)\nprint(777000 + a)\n";
     desk.write("class/spy/ski2.py", spy)
         .write("class/spy/addup.c.txt", SUM);
-    let secrets = ["555002", "code 203", "777004", "expected</i>14"];
+    let secrets = ["555002", "code 203", "777004", "expected</i><samp>14"];
     desk.judge(GRADE).expect(0, &[]);
     let (feedback, details) = (
         desk.read("out/feedback/spy.html"),
