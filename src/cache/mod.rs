@@ -2,10 +2,11 @@
 //!
 //! It holds three kinds of entry. *Blobs* are files and *folders* are programs or unpacked archives, named by the
 //! hash of their content. *Notes* are small records that lead from the key of a piece of work to
-//! its result. Every entry is written aside and renamed into place, and one that is damaged or
-//! missing is simply made again.
+//! its result. Every entry is written aside and renamed into place. Each is held to its hash when it
+//! is looked up, and one that is damaged or missing is simply made again.
 
 mod digest;
+mod sealed;
 mod unpacked;
 
 use std::fs::{self, DirBuilder, File, Permissions};
@@ -19,6 +20,8 @@ use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
 pub use digest::{Digest, Stamp};
+pub use sealed::{SealedFile, SealedFolder, keeps_changing, undisturbed};
+pub use unpacked::Unpacked;
 
 use crate::sandbox::reader;
 use crate::util::error::{Error, Result};
@@ -28,21 +31,15 @@ use crate::util::units::Bytes;
 /// The folder of this layout. Another layout takes another name.
 const VERSION: &str = "v1";
 
-/// The modification time of every stored file. Any other shows that it was written to since.
-const SEALED: u64 = 1_000_000_000;
-
-/// A stored file.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Blob {
-    pub digest: Digest,
-    size: u64,
-}
+/// The modification time of every stored file, so that no program can tell when it was built.
+const MODIFIED: u64 = 1_000_000_000;
 
 /// A stored folder.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Folder {
-    digest: Digest,
-    files: Vec<(String, u64)>,
+    /// A folder that is made again gets another name, since a sandbox may have the old one mounted.
+    copy: String,
+    files: Vec<(String, Digest)>,
 }
 
 pub struct Cache {
@@ -66,12 +63,7 @@ impl Cache {
     pub fn open(folder: &Path) -> Result<Self> {
         let open = || {
             let root = folder.join(VERSION);
-            fs::create_dir_all(folder)?;
-            // Private, because it holds the answers.
-            DirBuilder::new()
-                .recursive(true)
-                .mode(0o700)
-                .create(root.join("tmp"))?;
+            make_aside(folder)?;
             let lock = File::options()
                 .append(true)
                 .read(true)
@@ -104,75 +96,99 @@ impl Cache {
 
     /// The result noted for `key`.
     pub fn note<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
-        serde_json::from_slice(&fs::read(self.place("notes", key)).ok()?).ok()
+        let bytes = fs::read(self.place("notes", key)).ok()?;
+        let (sum, json) = str::from_utf8(&bytes).ok()?.split_once('\n')?;
+        let is_whole = Digest::parse(sum)? == checksum(key, json);
+        is_whole.then(|| serde_json::from_str(json).ok())?
     }
 
     pub fn put_note(&self, key: Digest, result: &impl Serialize) -> Result<()> {
-        self.write(|| {
-            let aside = NamedTempFile::new_in(self.root.join("tmp"))?;
-            fs::write(aside.path(), serde_json::to_vec(result)?)?;
-            settle(aside, &self.place("notes", key))
+        self.write_patiently(|| {
+            let aside = NamedTempFile::new_in(self.aside()?)?;
+            let json = serde_json::to_string(result)?;
+            fs::write(aside.path(), format!("{}\n{json}", checksum(key, &json)))?;
+            replace(aside.path(), &self.place("notes", key))
         })
     }
 
-    /// Where `blob` is, if it is there and whole.
-    pub fn blob(&self, blob: &Blob) -> Option<PathBuf> {
-        let path = self.place("blobs", blob.digest);
-        is_whole(&path, blob.size).then_some(path)
+    /// The file of this hash, if it is there and whole.
+    pub fn blob(&self, digest: Digest) -> Result<Option<SealedFile>> {
+        let blob = SealedFile::new(self.place("blobs", digest), digest);
+        Ok(blob.stamp()?.map(|_| blob))
     }
 
-    pub fn put_blob(&self, content: impl Read) -> Result<(Blob, PathBuf)> {
-        self.write(|| {
-            let aside = NamedTempFile::new_in(self.root.join("tmp"))?;
-            let blob = fill(aside.as_file(), content)?;
-            let path = self.place("blobs", blob.digest);
-            settle(aside, &path)?;
-            Ok((blob, path))
-        })
+    pub fn put_blob(&self, content: impl Read) -> Result<SealedFile> {
+        let _no_half_written_entry = interrupt::hold();
+        let failed = |cause| failure(&self.home, cause);
+        let mut aside = self
+            .aside()
+            .and_then(NamedTempFile::new_in)
+            .map_err(failed)?;
+        let digest = fill(aside.as_file(), content).map_err(failed)?;
+        // Replacing a whole file would make those who use it run their tests again.
+        if let Some(blob) = self.blob(digest)? {
+            return Ok(blob);
+        }
+        let path = self.place("blobs", digest);
+        let settle = || {
+            if !aside.path().exists() {
+                let again = NamedTempFile::new_in(self.aside()?)?;
+                fill(again.as_file(), reader(aside.as_file()))?;
+                aside = again;
+            }
+            replace(aside.path(), &path)
+        };
+        patiently(settle).map_err(failed)?;
+        Ok(SealedFile::written(path, digest))
     }
 
-    /// Where `folder` is, if it is there and whole.
-    pub fn program(&self, folder: &Folder) -> Option<PathBuf> {
-        let path = self.place("programs", folder.digest);
-        (folder
-            .files
-            .iter()
-            .all(|(name, size)| is_whole(&path.join(name), *size)))
-        .then_some(path)
+    /// The files of `folder`, if they are there and whole.
+    pub fn program(&self, folder: &Folder) -> Result<Option<SealedFolder>> {
+        let sealed = self.sealed(folder);
+        Ok(sealed.stamps()?.map(|_| sealed))
     }
 
     /// Stores files, by relative name, so that any user can read and run them.
-    pub fn put_program(&self, files: &[(String, File)]) -> Result<(Folder, PathBuf)> {
-        self.write(|| {
-            let aside = tempfile::tempdir_in(self.root.join("tmp"))?;
-            let mut stored = Vec::new();
+    pub fn put_program(&self, files: &[(String, File)]) -> Result<(Folder, SealedFolder)> {
+        let hash = |(name, file): &(String, File)| Ok((name.clone(), Digest::of(reader(file))?));
+        let hashed: io::Result<_> = files.iter().map(hash).collect();
+        let mut folder = Folder {
+            copy: String::new(),
+            files: hashed.map_err(|cause| failure(&self.home, cause))?,
+        };
+        let copies = self.copies_of(&folder);
+        for copy in fs::read_dir(&copies).into_iter().flatten().flatten() {
+            folder.copy = copy.file_name().to_string_lossy().into_owned();
+            match self.program(&folder)? {
+                Some(whole) => return Ok((folder, whole)),
+                None => drop(fs::remove_dir_all(copy.path())),
+            }
+        }
+        folder.copy = self.write_patiently(|| {
+            let aside = tempfile::tempdir_in(self.aside()?)?;
             for (name, content) in files {
                 let path = aside.path().join(name);
                 fs::create_dir_all(path.parent().unwrap_or(&path))?;
-                stored.push((
-                    name.clone(),
-                    fill(&File::create_new(&path)?, reader(content))?,
-                ));
+                copy(&File::create_new(&path)?, reader(content))?;
             }
             for entry in walkdir::WalkDir::new(aside.path()) {
                 fs::set_permissions(entry?.path(), Permissions::from_mode(0o755))?;
             }
-            let folder = Folder {
-                digest: Digest::key("program", &stored),
-                files: stored
-                    .into_iter()
-                    .map(|(name, blob)| (name, blob.size))
-                    .collect(),
-            };
-            let path = self.place("programs", folder.digest);
-            fs::create_dir_all(path.parent().unwrap_or(&path))?;
-            // If the name is taken, another judge was quicker, or the entry is damaged.
-            if fs::rename(aside.path(), &path).is_err() && self.program(&folder).is_none() {
-                fs::remove_dir_all(&path)?;
-                fs::rename(aside.path(), &path)?;
-            }
-            Ok((folder, path))
-        })
+            let name = aside
+                .path()
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy();
+            let name = name.trim_start_matches('.').to_owned();
+            replace(aside.path(), &copies.join(&name)).map(|()| name)
+        })?;
+        let sealed = self.sealed(&folder);
+        Ok((folder, sealed))
+    }
+
+    /// A file with no name, on the cache's disk.
+    pub fn nameless_file(&self) -> io::Result<File> {
+        tempfile::tempfile_in(self.aside()?)
     }
 
     /// What `derive` makes of a user's file, remembered for as long as the file does not change.
@@ -234,6 +250,26 @@ impl Cache {
         self.root.join(kind).join(&name[..2]).join(&name[2..])
     }
 
+    fn copies_of(&self, folder: &Folder) -> PathBuf {
+        self.place("programs", Digest::key("copies", &folder.files))
+    }
+
+    fn sealed(&self, folder: &Folder) -> SealedFolder {
+        let path = self.copies_of(folder).join(&folder.copy);
+        let file = |(name, digest): &(String, Digest)| SealedFile::new(path.join(name), *digest);
+        let files = folder.files.iter().map(file).collect();
+        SealedFolder { path, files }
+    }
+
+    /// The folder in which entries are written, made again if the cache was deleted.
+    fn aside(&self) -> io::Result<PathBuf> {
+        make_aside(&self.home)
+    }
+
+    fn write_patiently<T>(&self, write: impl FnMut() -> io::Result<T>) -> Result<T> {
+        self.write(|| patiently(write))
+    }
+
     fn write<T>(&self, write: impl FnOnce() -> io::Result<T>) -> Result<T> {
         let _no_half_written_entry = interrupt::hold();
         write().map_err(|cause| failure(&self.home, cause))
@@ -245,28 +281,62 @@ fn failure(folder: &Path, cause: io::Error) -> Error {
         "cannot write to the cache in {}: {cause}",
         folder.display()
     ))
-    .help("free some room there, or set JUDGE_CACHE to a folder that you may write to")
+    .help(match cause.raw_os_error() {
+        Some(libc::EMFILE) => "raise `ulimit -n`",
+        _ => "free some room there, or set JUDGE_CACHE to a folder that you may write to",
+    })
 }
 
-/// Writes `content` to a new file, and seals it.
-fn fill(mut file: &File, content: impl Read) -> io::Result<Blob> {
-    let size = io::copy(
-        &mut io::BufReader::with_capacity(256 << 10, content),
-        &mut file,
-    )?;
-    file.set_modified(UNIX_EPOCH + Duration::from_secs(SEALED))?;
-    let digest = Digest::of(reader(file))?;
-    Ok(Blob { digest, size })
+fn make_aside(home: &Path) -> io::Result<PathBuf> {
+    let aside = home.join(VERSION).join("tmp");
+    if !aside.is_dir() {
+        fs::create_dir_all(home)?;
+        // Private, because it holds the answers.
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&aside)?;
+    }
+    Ok(aside)
 }
 
-fn settle(aside: NamedTempFile, path: &Path) -> io::Result<()> {
-    fs::create_dir_all(path.parent().unwrap_or(path))?;
-    aside
-        .persist(path)
-        .map(drop)
-        .map_err(|failure| failure.error)
+/// Tries again if the cache is deleted under `write`.
+fn patiently<T>(mut write: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    const TRIES: usize = 3;
+    let is_lost = |result: &io::Result<T>| {
+        (result.as_ref()).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound)
+    };
+    let early = (1..TRIES).map(|_| write()).find(|result| !is_lost(result));
+    early.unwrap_or_else(write)
 }
 
-fn is_whole(path: &Path, size: u64) -> bool {
-    Stamp::of(path).is_ok_and(|stamp| stamp.size == size && stamp.modified == (SEALED as i64, 0))
+/// Covers the key too, so that no note passes for another.
+fn checksum(key: Digest, json: &str) -> Digest {
+    Digest::key("note", &(key, Digest::of_bytes(json.as_bytes())))
+}
+
+fn copy(mut file: &File, content: impl Read) -> io::Result<()> {
+    let mut content = io::BufReader::with_capacity(256 << 10, content);
+    io::copy(&mut content, &mut file)?;
+    file.set_modified(UNIX_EPOCH + Duration::from_secs(MODIFIED))
+}
+
+/// Writes `content` to a new file, and returns its hash.
+fn fill(file: &File, content: impl Read) -> io::Result<Digest> {
+    copy(file, content)?;
+    Digest::of(reader(file))
+}
+
+/// Moves `from` to `to`, whatever is there.
+fn replace(from: &Path, to: &Path) -> io::Result<()> {
+    use io::ErrorKind::{IsADirectory, NotADirectory};
+    // Looked at first, so that a deleted cache is not made again without its mode.
+    from.symlink_metadata()?;
+    fs::create_dir_all(to.parent().unwrap_or(to))?;
+    match fs::rename(from, to) {
+        Err(cause) if cause.kind() == IsADirectory => fs::remove_dir_all(to)?,
+        Err(cause) if cause.kind() == NotADirectory => fs::remove_file(to)?,
+        renamed => return renamed,
+    }
+    fs::rename(from, to)
 }

@@ -1,67 +1,105 @@
 //! Archives, each unpacked into the cache once for each content.
 
-use std::fs::{self, File};
+use std::collections::HashMap;
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, UNIX_EPOCH};
 
-use super::{Cache, Digest, SEALED, failure, is_whole};
+use super::sealed::hash_of;
+use super::{Cache, Digest, SealedFile, failure, replace};
 use crate::util::error::{Error, Result};
 use crate::util::interrupt;
 
-/// Each file's name in the folder, and its size.
-type Listing = Vec<(PathBuf, u64)>;
+/// The name of each entry of a folder, which comes after its parent, and its hash if it is a file.
+type Listing = Vec<(PathBuf, Option<Digest>)>;
+
+/// An archive's folder in the cache.
+pub struct Unpacked {
+    pub folder: PathBuf,
+    /// By their paths.
+    pub files: HashMap<PathBuf, SealedFile>,
+}
 
 impl Cache {
-    /// The folder that `unpack` fills from the archive at `path`, which it is asked to only once.
+    /// The folder that `unpack` fills from the archive at `path`. It is asked to only if the folder
+    /// is missing or damaged.
     pub fn unpacked(
         &self,
         path: &Path,
         unpack: impl FnOnce(&Path) -> Result<()>,
-    ) -> Result<PathBuf> {
+    ) -> Result<Unpacked> {
         let hash = |file| Digest::of(file).map_err(|cause| Error::unreadable(path, cause));
         let key = Digest::key("unpacked", &self.derived("hash", path, |_| true, hash)?);
         let folder = self.place("packages", key);
-        let is_intact = |files: &Listing| {
-            folder.is_dir()
-                && files
-                    .iter()
-                    .all(|(name, size)| is_whole(&folder.join(name), *size))
-        };
-        if self.note(key).as_ref().is_some_and(is_intact) {
-            return Ok(folder);
+        if let Some(listing) = self.note::<Listing>(key) {
+            let unpacked = Unpacked::new(&folder, &listing, SealedFile::new);
+            if unpacked.damaged(&listing)?.is_empty() {
+                return Ok(unpacked);
+            }
         }
-        let files = {
+        let listing = {
             let _no_half_written_entry = interrupt::hold();
             let failed = |cause| failure(&self.home, cause);
-            let aside = tempfile::tempdir_in(self.root.join("tmp")).map_err(failed)?;
+            let aside = self
+                .aside()
+                .and_then(tempfile::tempdir_in)
+                .map_err(failed)?;
             unpack(aside.path())?;
-            let settle = || {
-                let files = seal(aside.path())?;
-                fs::create_dir_all(folder.parent().unwrap_or(&folder))?;
-                // If the name is taken, another judge was quicker, or the entry is damaged.
-                if fs::rename(aside.path(), &folder).is_err() && !is_intact(&files) {
-                    fs::remove_dir_all(&folder)?;
-                    fs::rename(aside.path(), &folder)?;
+            let listing = list(aside.path()).map_err(failed)?;
+            fs::create_dir_all(folder.parent().unwrap_or(&folder)).map_err(failed)?;
+            // If the name is taken, another judge was quicker, or the entry is damaged. Others may
+            // be reading it, so only what is damaged is replaced.
+            if fs::rename(aside.path(), &folder).is_err() {
+                let there = Unpacked::new(&folder, &listing, SealedFile::new);
+                for name in there.damaged(&listing)? {
+                    // It is gone if it has moved with its folder.
+                    let whole = aside.path().join(&name);
+                    if whole.symlink_metadata().is_ok() {
+                        replace(&whole, &folder.join(name)).map_err(failed)?;
+                    }
                 }
-                Ok(files)
-            };
-            settle().map_err(failed)?
+            }
+            listing
         };
-        self.put_note(key, &files).map(|()| folder)
+        self.put_note(key, &listing)?;
+        Ok(Unpacked::new(&folder, &listing, SealedFile::written))
     }
 }
 
-fn seal(folder: &Path) -> io::Result<Listing> {
-    let mut files = Vec::new();
-    for entry in walkdir::WalkDir::new(folder) {
-        let entry = entry?;
-        if entry.file_type().is_file() {
-            let file = File::open(entry.path())?;
-            file.set_modified(UNIX_EPOCH + Duration::from_secs(SEALED))?;
-            let name = entry.path().strip_prefix(folder).unwrap_or(entry.path());
-            files.push((name.to_owned(), file.metadata()?.len()));
+impl Unpacked {
+    fn new(folder: &Path, listing: &Listing, seal: fn(PathBuf, Digest) -> SealedFile) -> Self {
+        let file = |(name, digest): &(PathBuf, Option<Digest>)| {
+            let path = folder.join(name);
+            Some((path.clone(), seal(path, (*digest)?)))
+        };
+        Unpacked {
+            folder: folder.to_owned(),
+            files: listing.iter().filter_map(file).collect(),
         }
     }
-    Ok(files)
+
+    /// The names of the entries that are damaged or gone.
+    fn damaged(&self, listing: &Listing) -> Result<Vec<PathBuf>> {
+        let mut damaged = Vec::new();
+        for name in listing.iter().map(|(name, _)| name.clone()) {
+            let path = self.folder.join(&name);
+            let is_whole = match self.files.get(&path) {
+                Some(file) => file.stamp()?.is_some(),
+                None => path.symlink_metadata().is_ok_and(|found| !found.is_file()),
+            };
+            damaged.extend((!is_whole).then_some(name));
+        }
+        Ok(damaged)
+    }
+}
+
+fn list(folder: &Path) -> io::Result<Listing> {
+    let mut listing = Vec::new();
+    for entry in walkdir::WalkDir::new(folder).min_depth(1) {
+        let entry = entry?;
+        let digest = entry.file_type().is_file().then(|| hash_of(entry.path()));
+        let name = entry.path().strip_prefix(folder).unwrap_or(entry.path());
+        listing.push((name.to_owned(), digest.transpose()?));
+    }
+    Ok(listing)
 }

@@ -5,7 +5,7 @@
 use std::fs::File;
 
 use super::{Check, Terms};
-use crate::sandbox::{Outcome, read_start};
+use crate::sandbox::{Outcome, read_text};
 use crate::score::Score;
 use crate::util::error::Result;
 use crate::util::text::{cut, decode, first_lines, one_line};
@@ -99,7 +99,7 @@ pub fn no_reason(code: i32) -> String {
 }
 
 pub fn first_word(file: &File) -> Result<String> {
-    let text = decode(&read_start(file, 4096)?);
+    let text = decode(&read_text(file, 4096)?);
     Ok(cut(
         &one_line(text.split_whitespace().next().unwrap_or_default()),
         400,
@@ -108,7 +108,7 @@ pub fn first_word(file: &File) -> Result<String> {
 
 /// A file of words for people. Of a log only both ends are kept, since the reason comes last.
 pub fn message(file: &File) -> Result<String> {
-    let mut bytes = read_start(file, 1 << 20)?;
+    let mut bytes = read_text(file, 1 << 20)?;
     // Checkers from Windows write in a code page.
     if std::str::from_utf8(&bytes).is_err_and(|flaw| flaw.error_len().is_some()) {
         bytes = decode(&bytes[..bytes.len().min(64 << 10)]).into_bytes();

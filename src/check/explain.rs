@@ -2,11 +2,12 @@
 
 use std::fs::File;
 use std::io;
+use std::os::unix::fs::FileExt;
 
 use super::compare::{Difference, Flaw, number};
 use super::cursor::{Cursor, is_space};
 use super::{Check, Comparison};
-use crate::util::text::{self, cut, one_line};
+use crate::util::text::{self, cut, one_line, without_cut_end, without_cut_start};
 
 /// Lines of the diff on each side of the difference.
 const CONTEXT: usize = 2;
@@ -48,8 +49,11 @@ pub fn explain(
     output: &File,
     answer: &File,
 ) -> io::Result<Check> {
-    let mut got = Side::new(output, difference.output)?;
-    let mut expected = Side::new(answer, difference.answer)?;
+    // Two characters may begin with the same bytes.
+    let back =
+        into_character(answer, difference.answer)?.min(into_character(output, difference.output)?);
+    let mut got = Side::new(output, difference.output - back)?;
+    let mut expected = Side::new(answer, difference.answer - back)?;
     let mut message = match (&difference.flaw, view(comparison)) {
         (Some(Flaw::Collection), _) => {
             return Ok(Check::wrong(
@@ -81,7 +85,7 @@ pub fn explain(
         }
     };
     let (wanted, found) = (expected.token()?, got.token()?);
-    if !wanted.is_ascii() && text::is_legacy_form_of(&wanted, &found) {
+    if text::is_legacy_form_of(&wanted, &found) && !expected.is_utf8_around()? {
         return Ok(Check::failed(format!(
             "{message}: that is the same text, but the jury's answer is not in UTF-8; save the tests as UTF-8"
         )));
@@ -107,6 +111,14 @@ pub fn explain(
         diff: Some(diff.join("\n")),
         ..Check::wrong(message)
     })
+}
+
+/// How many bytes of an unfinished character come before `offset`.
+fn into_character(file: &File, offset: u64) -> io::Result<u64> {
+    let mut before = [0; 3];
+    let before = &mut before[..offset.min(3) as usize];
+    let read = file.read_at(before, offset - before.len() as u64)?;
+    Ok((read - without_cut_end(&before[..read]).len()) as u64)
 }
 
 fn about_tokens<'a>(
@@ -136,9 +148,11 @@ fn about_tokens<'a>(
         .zip(&found)
         .take_while(|(a, b)| a == b)
         .count();
+    let common = without_cut_end(&wanted[..common]).len();
     if common > WIDTH - 8 {
         for token in [&mut wanted, &mut found] {
-            token.splice(..common - LEAD as usize, *b"...");
+            let rest = without_cut_start(&token[common - LEAD as usize..]);
+            *token = [b"...", rest].concat();
         }
         got.offset += common as u64;
         expected.offset += common as u64;
@@ -197,7 +211,20 @@ impl<'a> Side<'a> {
         let mut token = Vec::new();
         self.cursor.seek(self.offset);
         self.cursor.take(|byte| !is_space(byte), MOST, &mut token)?;
+        if token.len() == MOST {
+            token.truncate(without_cut_end(&token).len());
+        }
         Ok(token)
+    }
+
+    /// Whether the token is UTF-8 with the bytes just before it, so that only the offset splits a
+    /// character. An output must not bring about a judge error that way.
+    fn is_utf8_around(&mut self) -> io::Result<bool> {
+        let (token, start) = (self.token()?, self.offset.saturating_sub(3));
+        let mut before = Vec::new();
+        self.cursor.seek(start);
+        (self.cursor).take(|_| true, (self.offset - start) as usize, &mut before)?;
+        Ok((0..=before.len()).any(|at| str::from_utf8(&[&before[at..], &token].concat()).is_ok()))
     }
 
     /// Which token of its line begins at the offset.
@@ -249,6 +276,12 @@ impl<'a> Side<'a> {
             .take(|byte| byte != b'\n', WIDTH - 6, &mut part)?;
         let goes_on = self.cursor.peek()?.is_some_and(|byte| byte != b'\n');
         let dots = |cut: bool| if cut { &b"..."[..] } else { &[] };
-        Ok([dots(is_far_in), &part, dots(goes_on)].concat())
+        let part = if is_far_in {
+            without_cut_start(&part)
+        } else {
+            &part
+        };
+        let part = if goes_on { without_cut_end(part) } else { part };
+        Ok([dots(is_far_in), part, dots(goes_on)].concat())
     }
 }

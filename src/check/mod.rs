@@ -125,7 +125,11 @@ impl Checker {
     }
 
     pub fn review(&self, sandbox: &Sandbox, pass: &Pass, output: &File) -> Result<Review> {
-        let ask = |it: &CheckerProgram| it.review(pass, sandbox.run(&it.checking(pass, output)?)?);
+        let ask = |it: &CheckerProgram| {
+            let mut outcome = sandbox.run(&it.checking(pass, output)?)?;
+            it.mark_quotations(pass, &mut outcome, output)?;
+            it.review(pass, outcome)
+        };
         match self {
             Checker::BuiltIn(comparison) => {
                 let Case { answer, terms, .. } = pass.case;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::{Case, Check, Opinion, Protocol, Scale, answers, kattis, testlib};
 use crate::program::build::Program;
-use crate::sandbox::{Ending, Job, Limits, Outcome, memory_file};
+use crate::sandbox::{Ending, Job, Limits, Outcome, memory_file, read_start};
 use crate::score::Score;
 use crate::util::error::{Error, Result};
 
@@ -188,6 +188,8 @@ impl CheckerProgram {
             _ => own.chain(stated).collect(),
         };
         let mut job = self.program.job(&arguments, self.limits);
+        // It may quote a contestant who prints those words.
+        job.out_of_memory = None;
         let code = match self.protocol {
             Protocol::Testlib(Scale::Hydro) => {
                 job.env.push(format!("HYDRO_MULTI_PASS={}", pass.number));
@@ -225,9 +227,63 @@ impl CheckerProgram {
         Ok(job)
     }
 
+    /// Marks what a checker only quotes from `output`, if that would read as its own failure.
+    pub(super) fn mark_quotations(
+        &self,
+        pass: &Pass,
+        outcome: &mut Outcome,
+        output: &File,
+    ) -> Result<()> {
+        let Ending::Exited(code) = outcome.ending else {
+            return Ok(());
+        };
+        let opinion = || self.opinion(code, outcome, pass).map(|check| check.opinion);
+        if outcome.stderr.is_empty()
+            || !self.program.crashed(outcome) && opinion()? != Opinion::Failed
+        {
+            return Ok(());
+        }
+        let printed = read_start(output, usize::MAX)?;
+        let is_quoted = |words: &str| {
+            let words = words.trim().as_bytes();
+            !words.is_empty() && memchr::memmem::find(&printed, words).is_some()
+        };
+        let mut said = String::from_utf8_lossy(&outcome.stderr).into_owned();
+        if let Some(crashed) = &self.program.language.crashed {
+            let mark = |found: &regex_lite::Captures| match is_quoted(&found[0]) {
+                true => "[quoted]".to_owned(),
+                false => found[0].to_owned(),
+            };
+            said = crashed.0.replace_all(&said, mark).into_owned();
+        }
+        // Only the first and the last line are read for an opinion.
+        let mut lines: Vec<String> = said.trim().lines().map(str::to_owned).collect();
+        for at in [0, lines.len().saturating_sub(1)] {
+            if let Some(line) = lines.get_mut(at).filter(|line| is_quoted(line)) {
+                line.insert_str(0, "> ");
+            }
+        }
+        outcome.stderr = lines.join("\n").into_bytes();
+        Ok(())
+    }
+
+    fn opinion(&self, code: i32, outcome: &Outcome, pass: &Pass) -> Result<Check> {
+        let terms = &pass.case.terms;
+        match self.protocol {
+            Protocol::Testlib(scale) if self.has_domjudges_testlib && matches!(code, 42 | 43) => {
+                testlib::read(code - 42, outcome, scale, terms)
+            }
+            Protocol::Testlib(scale) => testlib::read(code, outcome, scale, terms),
+            Protocol::Kattis(files) => kattis::read(code, outcome, files, terms),
+            Protocol::Cms => answers::cms(code, outcome),
+            Protocol::Lemon => answers::lemon(code, outcome, terms),
+            Protocol::Hustoj | Protocol::Qduoj => answers::exit_code(code, outcome),
+            Protocol::Syzoj => answers::syzoj(code, outcome, terms),
+        }
+    }
+
     /// Reads what one of its jobs said.
     pub fn review(&self, pass: &Pass, mut outcome: Outcome) -> Result<Review> {
-        let terms = &pass.case.terms;
         let code = match outcome.ending {
             Ending::Exited(code) if !self.program.crashed(&outcome) => code,
             ending => {
@@ -242,18 +298,7 @@ impl CheckerProgram {
                 });
             }
         };
-        let said = match self.protocol {
-            Protocol::Testlib(scale) if self.has_domjudges_testlib && matches!(code, 42 | 43) => {
-                testlib::read(code - 42, &outcome, scale, terms)
-            }
-            Protocol::Testlib(scale) => testlib::read(code, &outcome, scale, terms),
-            Protocol::Kattis(files) => kattis::read(code, &outcome, files, terms),
-            Protocol::Cms => answers::cms(code, &outcome),
-            Protocol::Lemon => answers::lemon(code, &outcome, terms),
-            Protocol::Hustoj | Protocol::Qduoj => answers::exit_code(code, &outcome),
-            Protocol::Syzoj => answers::syzoj(code, &outcome, terms),
-        };
-        let mut check = said?;
+        let mut check = self.opinion(code, &outcome, pass)?;
         if check.opinion == Opinion::Failed {
             check.message = format!("the {} {}", self.role, check.message);
         }

@@ -9,7 +9,7 @@ use crate::judging::Judge;
 use crate::problem::{self, Overrides, Problem, ProblemSet};
 use crate::service::cluster::judge_batch;
 use crate::util::archive;
-use crate::util::error::{Error, Result, suggest};
+use crate::util::error::{Error, Result, suggest, unless_unfit};
 
 /// Grade a class or a contest from a folder of hand-ins
 #[derive(clap::Args)]
@@ -132,9 +132,10 @@ impl Grade {
         let problems = named_or_all(&self.problem)?;
         let ids = set.into_iter().flat_map(ProblemSet::ids);
         let others = ids.filter(|id| problems.iter().all(|problem| problem.id != *id));
+        let others = others.filter_map(|id| unless_unfit(set?.load(id)?).transpose());
         Ok(Contest {
             hand_ins: self.folder.clone(),
-            others: others.filter_map(|id| set?.load(id)?.ok()).collect(),
+            others: others.collect::<Result<_>>()?,
             problems,
         })
     }
@@ -144,7 +145,7 @@ impl Grade {
         let has_hand_ins = |path: &Path| path.iter().take(2).any(|part| part == "source");
         let folder = &self.folder;
         let may_be_one = match archive::is_zip(folder) {
-            true => archive::holds(folder, has_hand_ins),
+            true => archive::holds(folder, has_hand_ins)?,
             false => folder.is_file() || folder.join("source").is_dir(),
         };
         let found = may_be_one

@@ -53,12 +53,12 @@ impl WorkerFlags {
 
 impl Worker {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
-        let mut judge = shared.judge()?;
+        let judge = shared.judge()?;
         if let Some(set) = ProblemSet::nearest()? {
             let settings = set.settings();
             judge.announce(&settings);
             (settings.packages.iter()).for_each(|path| judge.builder.hide(path));
-            judge.builder.own_languages = settings.languages.clone();
+            judge.builder.allow(settings.languages.clone());
         }
         let (sandbox, jobs) = (judge.sandbox.mode()?, judge.workers.count());
         block_on(async {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::board::Board;
 use crate::score::Score;
 use crate::util::disk;
-use crate::util::error::{Doing, Error, Result};
+use crate::util::error::{Doing, Error, Result, is_host_fault};
 
 const FORMAT: u32 = 1;
 const FILE: &str = "last.json";
@@ -51,7 +51,10 @@ impl History {
         struct Versioned {
             format: u32,
         }
-        let bytes = std::fs::read(folder.join(FILE)).unwrap_or_default();
+        let bytes = match std::fs::read(folder.join(FILE)) {
+            Err(cause) if is_host_fault(&cause) => return Err(Error::unreadable(folder, cause)),
+            read => read.unwrap_or_default(),
+        };
         match serde_json::from_slice(&bytes) {
             Ok(Versioned { format }) if format > FORMAT => {
                 let folder = folder.display();

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::jury::JuryProgram;
 use super::{Judge, Prepared, ProblemResults};
-use crate::cache::Digest;
+use crate::cache::{Digest, undisturbed};
 use crate::problem::Problem;
-use crate::program::build::Program;
-use crate::sandbox::{Limits, Sandbox, memory_file, read_start};
+use crate::program::build::{Builder, Program};
+use crate::sandbox::{Limits, Sandbox, memory_file, read_text};
 use crate::score::tree::{Grade, Mark};
 use crate::score::verdict::Verdict::{self, *};
 use crate::score::{Score, Scored};
@@ -25,6 +25,7 @@ const CODES: [(&str, Verdict); 4] = [
 #[derive(Clone)]
 pub struct Grader {
     program: Arc<Program>,
+    builder: Arc<Builder>,
     sandbox: Arc<Sandbox>,
     limits: Limits,
 }
@@ -35,6 +36,7 @@ impl Judge {
         let build = |source| {
             Ok(Grader {
                 program: JuryProgram::read(self, problem, "grader", source)?.built()?,
+                builder: Arc::clone(&self.builder),
                 sandbox: Arc::clone(&self.sandbox),
                 limits: problem.settings.jury_limits,
             })
@@ -85,14 +87,17 @@ impl Grader {
             return Ok(grade);
         }
         let input = memory_file(input.as_bytes())?;
-        let mut job = self.program.job(arguments, self.limits);
-        job.stdin = Some(&input);
-        let outcome = self.sandbox.run(&job)?;
+        let run = || {
+            let mut job = self.program.job(arguments, self.limits);
+            job.stdin = Some(&input);
+            self.sandbox.run(&job)
+        };
+        let outcome = undisturbed(|| self.builder.repair(&self.program), run)?;
         let failed = |what| Error::judge(format!("the grader {what}")).help("correct the grader");
         if !outcome.succeeded() {
             return Err(failed(format!("failed: {}", outcome.cause_with_stderr())));
         }
-        let said = read_start(&outcome.stdout, 1024)?;
+        let said = read_text(&outcome.stdout, 1024)?;
         let said = String::from_utf8_lossy(&said);
         let grade = parse(&said).ok_or_else(|| {
             let said = cut(&one_line(said.trim_ascii()), 100);

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::Judge;
 use super::run::attempt::open_all;
 use super::sources::TESTLIB;
-use crate::cache::Digest;
+use crate::cache::{Digest, undisturbed};
 use crate::check::{CheckerProgram, Protocol};
 use crate::problem::{JurySource, Kind, Problem};
 use crate::program::build::{Program, Source};
@@ -62,6 +62,12 @@ impl<'a> JuryProgram<'a> {
             build.program.ok_or_else(|| self.compile_error(&build.log))
         };
         self.program.get_or_init(build).clone()
+    }
+
+    /// Does `work` with the built program, and again if that was damaged in the cache meanwhile.
+    pub fn using<T>(&self, work: impl Fn(&Program) -> Result<T>) -> Result<T> {
+        let program = self.built()?;
+        undisturbed(|| self.judge.builder.repair(&program), || work(&program))
     }
 
     /// Whether its source, or a file that it includes, holds `words`.

@@ -2,6 +2,7 @@
 
 mod grader;
 mod jury;
+mod repair;
 mod run;
 mod schedule;
 mod solutions;
@@ -52,7 +53,7 @@ pub struct Options {
 pub struct Judge {
     pub(crate) cache: Arc<Cache>,
     pub(crate) sandbox: Arc<Sandbox>,
-    pub(crate) builder: Builder,
+    pub(crate) builder: Arc<Builder>,
     pub(crate) workers: Workers,
     pub(crate) progress: Progress,
     /// How many submissions have arrived that no worker has begun.
@@ -89,7 +90,7 @@ impl Judge {
         )?);
         let sandbox = Arc::new(Sandbox::new(options.sandbox));
         Ok(Judge {
-            builder: Builder::new(Arc::clone(&cache), Arc::clone(&sandbox)),
+            builder: Arc::new(Builder::new(Arc::clone(&cache), Arc::clone(&sandbox))),
             cache,
             sandbox,
             workers: Workers::new(options.jobs)?,

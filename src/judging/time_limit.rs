@@ -12,7 +12,7 @@ use crate::program::build::Source;
 use crate::report::{Report, TestReport};
 use crate::sandbox::Limits;
 use crate::score::verdict::Verdict;
-use crate::util::error::Result;
+use crate::util::error::{Result, unless_unfit};
 use crate::util::units::show_time;
 
 /// The time limit while the solutions are timed.
@@ -37,12 +37,12 @@ impl Judge {
         };
         set_limit(prepared, PATIENCE);
         // A solution in a language that this host lacks is left out.
-        let runs: Vec<Run> = (rule.runs.iter())
-            .filter_map(|(source, tests)| {
-                let source = self.read_solution(&prepared.problem, source).ok()?;
-                Some((source, tests.as_deref()))
-            })
-            .collect();
+        let mut runs: Vec<Run> = Vec::new();
+        for (source, tests) in &rule.runs {
+            let source = unless_unfit(prepared.problem.read_solution(source))?;
+            let source = source.filter(|source| self.builder.key(source).is_ok());
+            runs.extend(source.map(|source| (source, tests.as_deref())));
+        }
         let (slowest, reports) = self.slowest(prepared, &runs)?;
         let (limit, why) = match slowest {
             Some(Slowest { time, run, test }) => {
@@ -91,7 +91,14 @@ impl Judge {
         {
             return Ok((Some(known), Vec::new()));
         }
-        let reports = self.judge_all(&submissions)?;
+        let (reports, fault) = self.judge_all_noting_faults(&submissions)?;
+        if let Some(fault) = fault {
+            // The run that was spoilt may be the slowest, and the limit would be too short.
+            let id = &prepared.problem.id;
+            return Err(fault.within(format_args!(
+                "{id} states no time limit, and none can be derived"
+            )));
+        }
         let slowest = (reports.iter().zip(runs).enumerate())
             .filter_map(|(index, (report, run))| slowest_of(report, index, run.1))
             .max_by_key(|slowest| slowest.time);

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::formats::{self, Package, bare, lemon, native};
-use super::{MAX_TESTS, Problem, ProblemSet, too_many_tests};
-use crate::cache::Cache;
+use super::{CachedFiles, MAX_TESTS, Problem, ProblemSet, too_many_tests};
+use crate::cache::{Cache, Unpacked};
 use crate::util::archive::{self, Bounds};
 use crate::util::error::{Error, Result};
 use crate::util::units::Bytes;
@@ -38,6 +38,7 @@ struct Place {
     task: Option<String>,
     /// The zip that the folder is from, and the folder that it was unpacked to.
     zip: Option<(PathBuf, PathBuf)>,
+    cached: Arc<CachedFiles>,
 }
 
 /// Whether `path` is there, or names something inside a zip or a contest that is.
@@ -62,7 +63,7 @@ pub fn load(path: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
 /// If `path` is a Lemon contest: the folder of its hand-ins, and all its tasks.
 pub fn contest(path: &Path, set: Option<&ProblemSet>) -> Result<Option<(PathBuf, Vec<Problem>)>> {
     let is_contest = match archive::is_zip(path) {
-        true => archive::holds(path, lemon::is_cdf),
+        true => archive::holds(path, lemon::is_cdf)?,
         false => path.is_dir() || lemon::is_cdf(path),
     };
     let place = is_contest.then(|| Place::find(path, set)).transpose()?;
@@ -90,9 +91,12 @@ impl Place {
         let rest = path.strip_prefix(outer).unwrap_or(Path::new(""));
         let mut real = (outer.canonicalize()).map_err(|cause| Error::unreadable(outer, cause))?;
         let (mut id, mut contest, mut zip) = (name_of(real.file_name()), None, None);
+        let mut cached = CachedFiles::default();
         if archive::is_zip(&real) {
             id = name_of(outer.file_stem());
-            real = unpacked(outer)?;
+            let Unpacked { folder, files } = unpacked(outer)?;
+            cached.files = (files.into_iter().map(|(path, it)| (path, Arc::new(it)))).collect();
+            cached.zip = Some(std::mem::replace(&mut real, folder));
             zip = Some((outer.to_owned(), real.clone()));
         } else if real.is_file()
             && (lemon::is_cdf(outer) || MANIFESTS.iter().any(|m| outer.ends_with(m)))
@@ -109,6 +113,7 @@ impl Place {
             contest,
             task: None,
             zip,
+            cached: Arc::new(cached),
         };
         for part in rest.iter().map(|part| part.to_string_lossy()) {
             let went = place.go_to(&part);
@@ -201,6 +206,7 @@ impl Place {
             return Err(too_many_tests().within(&problem.id));
         }
         let settings = Arc::make_mut(&mut problem.settings);
+        settings.cached = Arc::clone(&self.cached);
         settings.packages.push(self.package.folder.clone());
         settings
             .packages
@@ -227,7 +233,7 @@ impl Place {
 }
 
 /// The folder in the cache that holds what is in the zip at `path`.
-fn unpacked(path: &Path) -> Result<PathBuf> {
+pub(super) fn unpacked(path: &Path) -> Result<Unpacked> {
     let cache = Cache::open(&Cache::default_folder()?)?;
     cache.unpacked(path, |into| archive::unpack(path, into, BOUNDS))
 }

@@ -1,5 +1,6 @@
 //! Problem sets and packages: one loader for each format, into the one [`Problem`].
 
+mod cached;
 mod declared;
 mod files;
 mod formats;
@@ -12,6 +13,7 @@ mod task;
 
 use std::path::Path;
 
+pub use cached::CachedFiles;
 pub use declared::*;
 pub use formats::native::MANIFEST;
 pub use jury::*;

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Problem, files, locate};
+use super::{CachedFiles, Problem, files, locate};
 use crate::program::build::{COMPILE_LIMITS, Source};
 use crate::program::language::{Entries, Languages, Trust};
 use crate::sandbox::Limits;
@@ -41,6 +41,8 @@ pub struct Settings {
     pub packages: Vec<PathBuf>,
     /// What the user is to be told of the host's files that `judge.toml` shows, or may not.
     pub notices: Vec<String>,
+    /// The files of the one package that these settings are for, if it lies in the cache.
+    pub cached: Arc<CachedFiles>,
 }
 
 impl Default for Settings {
@@ -57,6 +59,7 @@ impl Default for Settings {
             read_elsewhere: HashMap::new(),
             packages: Vec::new(),
             notices: Vec::new(),
+            cached: Arc::default(),
             jury_limits: Limits {
                 time: Duration::from_secs(10),
                 memory: Bytes::mib(1536),
@@ -185,6 +188,7 @@ impl ProblemSet {
             testlib,
             packages: (problems.values().cloned().chain([root.join(PROBLEMS)])).collect(),
             notices,
+            cached: Arc::default(),
         };
         Ok(ProblemSet {
             root: root.to_owned(),

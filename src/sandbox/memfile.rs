@@ -54,6 +54,15 @@ pub fn read_start(file: &File, most: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// [`read_start`], but never half of a character.
+pub fn read_text(file: &File, most: usize) -> Result<Vec<u8>> {
+    let mut bytes = read_start(file, most + 1)?;
+    if bytes.len() > most {
+        bytes.truncate(crate::util::text::without_cut_end(&bytes[..most]).len());
+    }
+    Ok(bytes)
+}
+
 /// Reads a shared file from its start, with a cursor of its own.
 pub fn reader(file: &File) -> impl io::Read {
     struct Reader<'a>(&'a File, u64);

@@ -15,10 +15,13 @@ use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::service::cluster::{Backlog, Bundle, ClusterJob};
 use crate::service::runtime::{blocking, contained};
-use crate::util::error::{Error, Result};
+use crate::util::error::{Error, Fault, Result};
 
-/// How long to wait before trying a database that failed again.
+/// How long to wait before trying a database or a host that failed again.
 const RETRY: Duration = Duration::from_secs(2);
+
+/// How often a submission is begun before a failure of the host or a toolchain is its result.
+const TRIES: usize = 3;
 
 /// Returns once the service has drained.
 pub async fn run(service: &Arc<Service>) -> Result<()> {
@@ -56,14 +59,34 @@ async fn here(service: &Arc<Service>) {
 }
 
 async fn judge(service: Arc<Service>, ticket: Ticket) {
-    let (found, followed) = (service.source_of(&ticket.id).await, ticket.clone());
-    let (judge, queue) = (Arc::clone(&service.judge), Arc::clone(&service.queue));
-    let outcome = contained(move || {
-        let (served, source) = found?;
-        let submission = Submission::new(&served.prepared, source);
-        judge.judge_arrival(&submission, &|step| queue.step(&followed, step))
-    });
-    let outcome = outcome.await;
+    let mut tries = 0;
+    let outcome = loop {
+        let (outcome, fault) = match judge_once(&service, &ticket).await {
+            Ok((report, fault)) => (Ok(report), fault),
+            Err(error) => (
+                Err(error.clone()),
+                Some(error).filter(|it| it.fault() == Fault::Judge),
+            ),
+        };
+        let Some(fault) = fault.filter(|_| service.queue.is_open(&ticket)) else {
+            break outcome;
+        };
+        // While the host is short of room, the submission waits for as long as it takes.
+        let judge = Arc::clone(&service.judge);
+        tries += usize::from(!blocking(move || judge.is_short_of_room()).await);
+        if tries == TRIES {
+            break outcome;
+        }
+        let warning = format!("submission {} is tried again: {fault}", ticket.id);
+        service.judge.progress.warn(&warning);
+        // After a drain it is still queued in the database.
+        if tokio::time::timeout(RETRY, service.drain.begun())
+            .await
+            .is_ok()
+        {
+            return;
+        }
+    };
     while let Err(error) = service.finish(&ticket, outcome.clone()).await {
         tracing::warn!("{error}");
         if tokio::time::timeout(RETRY, service.drain.begun())
@@ -73,6 +96,17 @@ async fn judge(service: Arc<Service>, ticket: Ticket) {
             return;
         }
     }
+}
+
+/// The report, with the fault of the host that spoilt it.
+async fn judge_once(service: &Arc<Service>, ticket: &Ticket) -> Result<(Report, Option<Error>)> {
+    let ((served, source), followed) = (service.source_of(&ticket.id).await?, ticket.clone());
+    let (judge, queue) = (Arc::clone(&service.judge), Arc::clone(&service.queue));
+    let judged = contained(move || {
+        let submission = Submission::new(&served.prepared, source);
+        judge.judge_arrival_noting_faults(&submission, &|step| queue.step(&followed, step))
+    });
+    judged.await
 }
 
 impl Service {

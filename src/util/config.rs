@@ -165,7 +165,8 @@ impl Editable {
         let bytes = text::read_bytes(path, MAX_SIZE)?;
         let parsed = text::decode(&bytes).parse();
         Ok(Editable {
-            document: parsed.map_err(|cause| Error::unwritable(path, cause))?,
+            document: parsed
+                .map_err(|cause| Error::unwritable(path, std::io::Error::other(cause)))?,
             path: path.to_owned(),
             line_end: if bytes.contains(&b'\r') { "\r\n" } else { "\n" },
         })

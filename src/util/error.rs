@@ -1,7 +1,7 @@
 //! The one error type: whose fault it is, what happened, and what to do next.
 
-use std::fmt;
 use std::path::Path;
+use std::{fmt, io};
 
 /// Whose fault an [`Error`] is. It is never the contestant's: their faults are verdicts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,17 +39,24 @@ impl Error {
         }
     }
 
-    /// A file that the user named, directly or in a package, cannot be read.
-    pub(crate) fn unreadable(path: &Path, cause: std::io::Error) -> Self {
+    /// A file that the user named, directly or in a package, cannot be read. That is the user's
+    /// fault unless the cause is the host's.
+    pub(crate) fn unreadable(path: &Path, cause: io::Error) -> Self {
+        if is_host_fault(&cause) {
+            return Error::judge(format!("cannot read {}: {cause}", path.display())).help(HOST);
+        }
         let help = match cause.kind() {
-            std::io::ErrorKind::NotFound => "check the name, and the folder that you are in",
+            io::ErrorKind::NotFound => "check the name, and the folder that you are in",
             _ => "give a regular file that you may read",
         };
         Error::usage(format!("cannot read {}: {cause}", path.display())).help(help)
     }
 
     /// A file that the user asked for cannot be written.
-    pub(crate) fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {
+    pub(crate) fn unwritable(path: &Path, cause: io::Error) -> Self {
+        if is_host_fault(&cause) {
+            return Error::judge(format!("cannot write {}: {cause}", path.display())).help(HOST);
+        }
         Error::usage(format!("cannot write {}: {cause}", path.display()))
             .help("choose a folder that you may write to and that has room")
     }
@@ -95,6 +102,40 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// What to do about a fault of the host.
+const HOST: &str = "see that the disk works and has room, and that `ulimit -n` is not too low; then run the command again";
+
+/// Whether a call failed for lack of descriptors, memory or room, and so says nothing of its file.
+pub(crate) fn is_shortage(cause: &io::Error) -> bool {
+    use libc::{EDQUOT, EMFILE, ENFILE, ENOMEM, ENOSPC};
+    is_among(cause, &[EMFILE, ENFILE, ENOMEM, ENOSPC, EDQUOT])
+}
+
+/// Whether a call failed because of the host, and not of the file that it was given.
+pub(crate) fn is_host_fault(cause: &io::Error) -> bool {
+    use libc::{EAGAIN, EBADMSG, EFBIG, EHOSTDOWN, EIO, ENOTCONN, ESTALE, ETIMEDOUT, EUCLEAN};
+    let faults = [
+        EIO, ESTALE, ETIMEDOUT, ENOTCONN, EHOSTDOWN, EUCLEAN, EBADMSG, EFBIG, EAGAIN,
+    ];
+    is_shortage(cause) || is_among(cause, &faults)
+}
+
+fn is_among(cause: &io::Error, numbers: &[i32]) -> bool {
+    match cause.raw_os_error() {
+        Some(number) => numbers.contains(&number),
+        // `walkdir` and `tempfile` add a path to an error, and keep only its kind.
+        None => (numbers.iter()).any(|&it| io::Error::from_raw_os_error(it).kind() == cause.kind()),
+    }
+}
+
+/// For work that may be left out if its input is unfit, but not because the host failed.
+pub(crate) fn unless_unfit<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.fault == Fault::Usage => Ok(None),
+        result => result.map(Some),
+    }
+}
 
 /// Turns a failure of the host into a judge error.
 pub(crate) trait Doing<T> {

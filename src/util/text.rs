@@ -146,6 +146,34 @@ pub fn cut(text: &str, most: usize) -> String {
     }
 }
 
+/// Whether `byte` goes on with a UTF-8 character, and begins none.
+fn continues(byte: u8) -> bool {
+    byte & 0xc0 == 0x80
+}
+
+/// `bytes`, which were cut at their end, without the part of a character that the cut left.
+pub fn without_cut_end(bytes: &[u8]) -> &[u8] {
+    let last = bytes
+        .iter()
+        .rev()
+        .take(3)
+        .position(|&byte| !continues(byte));
+    let start = last.map_or(bytes.len(), |back| bytes.len() - 1 - back);
+    match str::from_utf8(&bytes[start..]) {
+        Err(flaw) if flaw.error_len().is_none() => &bytes[..start + flaw.valid_up_to()],
+        _ => bytes,
+    }
+}
+
+/// `bytes`, which were cut at their start, without the part of a character that the cut left.
+pub fn without_cut_start(bytes: &[u8]) -> &[u8] {
+    &bytes[bytes
+        .iter()
+        .take(3)
+        .take_while(|&&byte| continues(byte))
+        .count()..]
+}
+
 /// The first `most` lines of a program's words, each printable and of bounded length.
 pub fn first_lines(bytes: &[u8], most: usize) -> String {
     let text = printable(bytes);
@@ -212,6 +240,14 @@ mod tests {
                     prop_assert_eq!(&decode(&bytes), &text);
                 }
             }
+        }
+
+        #[test]
+        fn a_cut_loses_only_the_character_that_it_splits(text in "[aé题😀]{0,12}", at in 0..48usize) {
+            let at = at.min(text.len());
+            let (start, end) = text.as_bytes().split_at(at);
+            prop_assert_eq!(without_cut_end(start), &text.as_bytes()[..text.floor_char_boundary(at)]);
+            prop_assert_eq!(without_cut_start(end), &text.as_bytes()[text.ceil_char_boundary(at)..]);
         }
 
         #[test]

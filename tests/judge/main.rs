@@ -8,6 +8,7 @@ mod containment;
 mod formats;
 mod generate;
 mod grade;
+mod host_faults;
 mod init;
 mod kinds;
 mod languages;

@@ -4,12 +4,10 @@ use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
 use crate::grade::zip;
+use crate::host_faults::{ADD, SHELL};
 use crate::support::{Desk, Said, repository};
 
 const SECRET: &str = "private-7391";
-
-/// A language that needs no compiler, so that these tests are cheap.
-const SHELL: &str = "[languages.shell]\nextensions = ['sh']\nrun = 'sh {dir}/{source}'\n";
 
 /// A desk with a private file, and `peek.sh`, which prints it if it can.
 fn with_a_secret() -> Desk {
@@ -252,5 +250,59 @@ fn hand_ins_results_and_packages_stay_hidden_in_a_readable_folder() {
         desk.judge("grade class --problem bare --out out --roster roster.csv --fresh")
             .expect(0, &[]);
         assert_eq!(crate::grade::totals(&desk), "student=100 other=0", "{read}");
+    }
+}
+
+#[test]
+fn no_link_earns_marks_with_a_classmates_work() {
+    let moodle = |n: u8| format!("Student {n}_{n}_assignsubmission_file_sum.sh");
+    let canvas = |n: u8| format!("all/student{n}_{n}_7{n}_sum.sh");
+    for (own, link) in [
+        ("sum/s1.sh".to_owned(), "sum/s2.sh".to_owned()),
+        ("sum/s1/main.sh".to_owned(), "sum/s2.sh".to_owned()),
+        ("sum/s1.zip".to_owned(), "sum/s2.zip".to_owned()),
+        ("s1/sum.sh".to_owned(), "s2/sum.sh".to_owned()),
+        ("s1/sum/sum.sh".to_owned(), "s2/sum/sum.sh".to_owned()),
+        (format!("sum/{}", moodle(1)), format!("sum/{}", moodle(2))),
+        (canvas(1), canvas(2)),
+    ] {
+        let desk = Desk::new();
+        desk.sum_tests("problems/sum", 1).write("judge.toml", SHELL);
+        let (own, link) = (format!("class/{own}"), format!("class/{link}"));
+        match own.ends_with(".zip") {
+            true => desk.write(&own, zip(&[("sum.sh", ADD.as_bytes())])),
+            false => desk.write(&own, ADD),
+        };
+        fs::create_dir_all(desk.path(&link).parent().unwrap()).unwrap();
+        symlink(desk.path(&own), desk.path(&link)).unwrap();
+        desk.judge("grade class --out out")
+            .expect(0, &["symbolic link"]);
+        let totals = crate::grade::totals(&desk);
+        assert!(
+            totals.contains("1=100") && !totals.contains("2=100"),
+            "{link}: {totals}"
+        );
+    }
+}
+
+#[test]
+fn a_hard_link_is_refused_if_its_owner_is_known_and_else_named() {
+    let desk = Desk::new();
+    desk.sum_tests("problems/sum", 1)
+        .write("judge.toml", "")
+        .write("class/s1/sum.c", crate::support::SUM)
+        .write("class/s2/sum/sum.c", "#include \"theirs.h\"");
+    fs::hard_link(
+        desk.path("class/s1/sum.c"),
+        desk.path("class/s2/sum/theirs.h"),
+    )
+    .unwrap();
+    desk.judge("grade class --dry-run")
+        .expect(0, &["hard links to one file"]);
+    // Only root can give a folder away.
+    if std::os::unix::fs::chown(desk.path("class/s2/sum"), Some(54321), None).is_ok() {
+        desk.judge("grade class --out out")
+            .expect(0, &["a link to another's file"]);
+        assert_eq!(crate::grade::totals(&desk), "s1=100 s2=0");
     }
 }

@@ -8,6 +8,7 @@ use super::gather::{Gathered, gather};
 use super::layout::{Names, Owner, Rule, Target, stem};
 use super::{Contestant, Found, Unmatched, Work, walk};
 use crate::problem::{Kind, Problem};
+use crate::util::error::{Fault, Result};
 
 /// A file that could be judged.
 struct Candidate<'a> {
@@ -52,7 +53,7 @@ impl Found<'_> {
     }
 }
 
-pub fn contestant(name: String, own: &[&Found], names: &Names) -> Contestant {
+pub fn contestant(name: String, own: &[&Found], names: &Names) -> Result<Contestant> {
     let mut contestant = Contestant {
         name,
         number: own
@@ -76,7 +77,7 @@ pub fn contestant(name: String, own: &[&Found], names: &Names) -> Contestant {
     for (index, mut candidates) in candidates {
         let problem = &names.problems[index];
         candidates.sort_by(|a, b| a.standing.cmp(&b.standing));
-        if let Some((mut gathered, had_rivals)) = choose(&candidates, &spare, problem, &mut left) {
+        if let Some((mut gathered, had_rivals)) = choose(&candidates, &spare, problem, &mut left)? {
             left.retain(|(found, _)| found.entry.refusal.is_some() || !gathered.holds(found));
             gathered.source.label = label(&gathered, problem, names);
             let (path, source) = (path_of(&gathered), gathered.source);
@@ -94,7 +95,7 @@ pub fn contestant(name: String, own: &[&Found], names: &Names) -> Contestant {
         .into_iter()
         .map(|(found, reason)| found.unmatched(reason))
         .collect();
-    contestant
+    Ok(contestant)
 }
 
 /// Why an entry that is nobody's is not judged. A folder needs no reason.
@@ -185,18 +186,29 @@ fn unknown(name: &str, names: &Names) -> String {
     }
 }
 
-/// The first of `candidates` that can be read. The others go to `left`, with their reasons.
+/// The first of `candidates` that can be read. The others go to `left`, with their reasons. Only a
+/// fault of the host is an error.
 fn choose<'a>(
     mut candidates: &[Candidate<'a>],
     spare: &[&Found],
     problem: &Problem,
     left: &mut Vec<(&'a Found<'a>, String)>,
-) -> Option<(Gathered<'a>, bool)> {
+) -> Result<Option<(Gathered<'a>, bool)>> {
     let (best, gathered) = loop {
-        let (best, rest) = candidates.split_first()?;
+        let Some((best, rest)) = candidates.split_first() else {
+            return Ok(None);
+        };
         let all: Vec<&Found> = candidates.iter().map(|candidate| candidate.found).collect();
         match gather(&all, spare, problem) {
-            Ok(gathered) => break (best, gathered),
+            Ok(gathered) => {
+                let is_taken = |it: &&Found| it.entry.is_anothers && gathered.holds(it);
+                let Some(taken) = left.iter().map(|left| left.0).find(is_taken) else {
+                    break (best, gathered);
+                };
+                let why = format!("it uses {}, a link to another's file", taken.entry.path());
+                left.push((best.found, why));
+            }
+            Err(error) if error.fault() == Fault::Judge => return Err(error),
             Err(error) => left.push((best.found, walk::reason(&error, best.found.entry))),
         }
         candidates = rest;
@@ -218,7 +230,7 @@ fn choose<'a>(
             ),
         ));
     }
-    Some((gathered, left.len() > before))
+    Ok(Some((gathered, left.len() > before)))
 }
 
 fn path_of(gathered: &Gathered) -> String {

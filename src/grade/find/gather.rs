@@ -7,7 +7,7 @@ use super::layout::{Rule, stem, without_zip};
 use crate::problem::{Kind, Problem};
 use crate::program::build::{Origin, Source, SourceFile};
 use crate::report::lexer::{self, Syntax};
-use crate::util::error::{Error, Result};
+use crate::util::error::{Error, Result, unless_unfit};
 use crate::util::units::Bytes;
 
 /// How many files of one folder are tried as the start of its program.
@@ -89,7 +89,8 @@ pub fn gather<'a>(
         });
     }
     let source = problem.read_submission(&first.entry.real, None)?;
-    let several = folder.and_then(|folder| {
+    let mut several = None;
+    if let Some(folder) = folder {
         let is_inside = |found: &&Found| Folder::of(found) == Some(folder);
         let inside: Vec<_> = candidates
             .iter()
@@ -97,16 +98,16 @@ pub fn gather<'a>(
             .filter(is_inside)
             .take(MAX_STARTS)
             .collect();
-        let is_named = first.place.tie.as_ref()?.rule == Rule::FileName;
-        compiled_together(&inside, is_named, folder, problem).or_else(|| {
-            with_includes(
-                if is_named { &inside[..1] } else { &inside },
-                folder,
-                problem,
-            )
-        })
-    });
-    let several = several.or_else(|| with_spare(first, spare, problem));
+        let is_named = (first.place.tie.as_ref()).is_some_and(|tie| tie.rule == Rule::FileName);
+        let starts = if is_named { &inside[..1] } else { &inside };
+        several = match compiled_together(&inside, is_named, folder, problem)? {
+            None => with_includes(starts, folder, problem)?,
+            together => together,
+        };
+    }
+    if several.is_none() {
+        several = with_spare(first, spare, problem)?;
+    }
     let files = several.iter().flat_map(|several| &several.source.files);
     if files.map(|file| file.text.len() as u64).sum::<u64>() > MAX_TEXT.0 {
         let message =
@@ -129,18 +130,17 @@ fn compiled_together<'a>(
     is_named: bool,
     folder: Folder<'a>,
     problem: &Problem,
-) -> Option<Gathered<'a>> {
-    let language = problem
-        .settings
-        .languages
-        .of_file(&inside.get(1)?.entry.real)
-        .ok()?;
-    if !language.together || !inside.iter().all(|found| language.owns(found.entry.name())) {
-        return None;
-    }
-    let source = problem
-        .read_submission(folder.real, Some(&language.id))
-        .ok()?;
+) -> Result<Option<Gathered<'a>>> {
+    let languages = &problem.settings.languages;
+    let language = inside
+        .get(1)
+        .and_then(|it| languages.of_file(&it.entry.real).ok());
+    let language =
+        language.filter(|it| it.together && inside.iter().all(|found| it.owns(found.entry.name())));
+    let read = language.map(|it| unless_unfit(problem.read_submission(folder.real, Some(&it.id))));
+    let Some(source) = read.transpose()?.flatten() else {
+        return Ok(None);
+    };
     let files_with = |name: &str| -> Vec<&str> {
         let has_it = |file: &&SourceFile| {
             file.text.contains(name)
@@ -163,12 +163,12 @@ fn compiled_together<'a>(
     };
     let is_one_program =
         files_with("main").len() == 1 && (!is_named || inside[1..].iter().all(is_mentioned));
-    is_one_program.then_some(Gathered {
+    Ok(is_one_program.then_some(Gathered {
         source,
         first: inside[0],
         folder: Some(folder),
         top: Some(folder.real),
-    })
+    }))
 }
 
 /// A source with the files of its owner's folder that it includes, as far as they are `spare`:
@@ -177,17 +177,21 @@ fn with_spare<'a>(
     first: &'a Found<'a>,
     spare: &[&Found],
     problem: &Problem,
-) -> Option<Gathered<'a>> {
-    let home = Folder::above(first, first.place.home.filter(|_| !spare.is_empty())?)?;
-    let mut gathered = with_includes(&[first], home, problem)?;
-    let (top, files) = (gathered.top?, &mut gathered.source.files);
+) -> Result<Option<Gathered<'a>>> {
+    let home = first.place.home.filter(|_| !spare.is_empty());
+    let home = home.and_then(|up| Folder::above(first, up));
+    let gathered = home.map_or(Ok(None), |home| with_includes(&[first], home, problem))?;
+    let Some((top, mut gathered)) = gathered.and_then(|it| Some((it.top?, it))) else {
+        return Ok(None);
+    };
+    let files = &mut gathered.source.files;
     let is_spare = |file: &SourceFile| spare.iter().any(|it| it.entry.real == top.join(&file.name));
     let others = files.split_off(1);
     files.extend(others.into_iter().filter(is_spare));
-    (files.len() > 1).then_some(Gathered {
+    Ok((files.len() > 1).then_some(Gathered {
         folder: None,
         ..gathered
-    })
+    }))
 }
 
 /// The one of `starts` that includes the most files of the folder, if any includes one.
@@ -195,8 +199,9 @@ fn with_includes<'a>(
     starts: &[&'a Found<'a>],
     folder: Folder<'a>,
     problem: &Problem,
-) -> Option<Gathered<'a>> {
-    let read = |&first: &&'a Found<'a>| {
+) -> Result<Option<Gathered<'a>>> {
+    let mut best: Option<Gathered> = None;
+    for &first in starts {
         let (path, base) = (&first.entry.real, folder.real);
         let origin = Origin {
             path,
@@ -204,19 +209,18 @@ fn with_includes<'a>(
             language: None,
             entry: None,
         };
-        let mut source = Source::read_jury(&origin, &problem.settings.languages).ok()?;
-        source.is_jurys = false;
-        let depth = Path::new(&source.files.first()?.name).iter().count();
-        (source.files.len() > 1).then_some(Gathered {
-            top: path.ancestors().nth(depth),
-            source,
-            first,
-            folder: Some(folder),
-        })
-    };
-    starts
-        .iter()
-        .rev()
-        .filter_map(read)
-        .max_by_key(|gathered| gathered.source.files.len())
+        let source = unless_unfit(Source::read_jury(&origin, &problem.settings.languages))?;
+        let most = best.as_ref().map_or(1, |best| best.source.files.len());
+        if let Some(mut source) = source.filter(|source| source.files.len() > most) {
+            source.is_jurys = false;
+            let depth = Path::new(&source.files[0].name).iter().count();
+            best = Some(Gathered {
+                top: path.ancestors().nth(depth),
+                source,
+                first,
+                folder: Some(folder),
+            });
+        }
+    }
+    Ok(best)
 }

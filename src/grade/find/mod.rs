@@ -4,6 +4,7 @@ mod choose;
 mod download;
 mod gather;
 mod layout;
+mod links;
 mod people;
 mod walk;
 
@@ -20,6 +21,7 @@ use crate::util::error::Result;
 use crate::util::workers::Workers;
 use download::{Download, Number};
 use layout::{Owner, Place, Target};
+use links::Links;
 use people::Namesakes;
 use walk::Entry;
 
@@ -28,6 +30,8 @@ pub struct Class {
     pub contestants: Vec<Contestant>,
     /// The files that are nobody's.
     pub strays: Vec<Unmatched>,
+    /// Warnings of files that several people share.
+    shared: Vec<String>,
 }
 
 #[derive(Default)]
@@ -78,12 +82,18 @@ impl Contestant {
 impl Class {
     /// Reads the folder or zip `top`, but for the canonical paths `skipped`.
     pub fn find(top: &Path, names: &Names, skipped: &[PathBuf], workers: &Workers) -> Result<Self> {
-        let listing = walk::list(top, names, skipped)?;
-        let mut found = placed(&listing.entries, names);
-        if has_buried_downloads(&found) {
-            for Found { entry, place } in &mut found {
-                *place = names.place_in_download(&entry.parts, entry.is_folder);
+        let mut listing = walk::list(top, names, skipped)?;
+        let mut found = read_paths(&listing.entries, names);
+        let namesakes = Namesakes::among(&found);
+        let links = Links::among(&found, |it| {
+            Some(namesakes.full_name(it.place.owner.as_ref()?))
+        });
+        if !links.refused.is_empty() {
+            for (index, why) in links.refused {
+                let entry = &mut listing.entries[index];
+                (entry.refusal, entry.is_anothers) = (Some(why), true);
             }
+            found = read_paths(&listing.entries, names);
         }
         let namesakes = Namesakes::among(&found);
         let mut by_name: BTreeMap<String, Vec<&Found>> = BTreeMap::new();
@@ -110,6 +120,7 @@ impl Class {
         let gathered: Vec<_> = workers.install(|| gathered.collect());
         let mut contestants = Vec::new();
         for (contestant, own) in gathered {
+            let contestant = contestant?;
             // A loose `notes.pdf` is not a person.
             match contestant.work.is_empty() && own.iter().all(|found| found.is_loose()) {
                 true => strays.extend(contestant.unmatched),
@@ -120,12 +131,13 @@ impl Class {
         Ok(Class {
             contestants,
             strays,
+            shared: links.warnings,
         })
     }
 
     /// What the teacher should look into before trusting the totals.
     pub fn warnings(&self) -> Vec<String> {
-        people::doubles(&self.contestants)
+        [people::doubles(&self.contestants), self.shared.clone()].concat()
     }
 }
 
@@ -158,6 +170,17 @@ impl Found<'_> {
         let is_plain = |owner: &Owner| owner.number.is_none() && is_named_so(owner);
         !self.entry.is_folder && self.place.owner.as_ref().is_some_and(is_plain)
     }
+}
+
+/// Each entry, in their order, with what its path says.
+fn read_paths<'a>(entries: &'a [Entry], names: &Names) -> Vec<Found<'a>> {
+    let mut found = placed(entries, names);
+    if has_buried_downloads(&found) {
+        for Found { entry, place } in &mut found {
+            *place = names.place_in_download(&entry.parts, entry.is_folder);
+        }
+    }
+    found
 }
 
 /// Reads every path, from inside the folders that only wrap the class.

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::layout::{Names, without_zip};
 use crate::util::archive::{self, Bounds};
-use crate::util::error::{Doing, Error, Fault, Result};
+use crate::util::error::{Doing, Error, Fault, Result, is_host_fault};
 use crate::util::interrupt::TemporaryFolder;
 use crate::util::text;
 use crate::util::units::Bytes;
@@ -35,6 +35,8 @@ pub struct Entry {
     pub is_folder: bool,
     /// Why it cannot be read.
     pub refusal: Option<String>,
+    /// Whether it is a link to a file that is not its owner's.
+    pub is_anothers: bool,
 }
 
 /// The entries in the order of their paths, and the folder that the unpacked ones lie in.
@@ -96,7 +98,11 @@ impl Walker<'_> {
                 ),
                 Err(cause) => {
                     let real = cause.path().unwrap_or(folder).to_owned();
-                    let cause = std::io::Error::from(cause).kind();
+                    let cause = std::io::Error::from(cause);
+                    if is_host_fault(&cause) {
+                        return Err(Error::unreadable(&real, cause));
+                    }
+                    let cause = cause.kind();
                     (real, true, Some(format!("it cannot be read: {cause}")))
                 }
             };
@@ -107,6 +113,7 @@ impl Walker<'_> {
                 real,
                 is_folder,
                 refusal,
+                is_anothers: false,
             });
             if self.listing.entries.len() + entries.len() > MAX_ENTRIES {
                 let message =
@@ -194,10 +201,14 @@ fn name_of(bytes: &[u8]) -> String {
 }
 
 fn refusal(found: &DirEntry) -> Option<String> {
-    // A link may lead no further than its own folder, lest it take another person's work.
+    // A link may lead no further than its own folder. `links` sees to folders that people share.
     let leads_to_own_file = || {
         let (real, folder) = (found.path().canonicalize(), found.path().with_file_name(""));
-        found.depth() > 1 && real.is_ok_and(|real| real.starts_with(folder) && real.is_file())
+        // A zip is unpacked before it is known whose it is.
+        let name = found.file_name().to_string_lossy();
+        found.depth() > 1
+            && without_zip(&name) == name
+            && real.is_ok_and(|real| real.starts_with(folder) && real.is_file())
     };
     let kind = found.file_type();
     if kind.is_symlink() {

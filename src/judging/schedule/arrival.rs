@@ -38,6 +38,15 @@ impl Judge {
         submission: &Submission,
         tell: &(dyn Fn(Step) + Sync),
     ) -> Result<Report> {
+        Ok(self.judge_arrival_noting_faults(submission, tell)?.0)
+    }
+
+    /// [`Judge::judge_arrival`], with the fault of the host that spoilt the report, if one did.
+    pub(crate) fn judge_arrival_noting_faults(
+        &self,
+        submission: &Submission,
+        tell: &(dyn Fn(Step) + Sync),
+    ) -> Result<(Report, Option<Error>)> {
         let (report, silent) = (OnceLock::new(), Progress::silent());
         let done = |_, made| drop(report.set(made));
         let submissions = std::slice::from_ref(submission);
@@ -67,6 +76,11 @@ impl Judge {
             });
         });
         let lost = || Error::judge("the submission got no report");
-        report.get().cloned().ok_or_else(lost)
+        let report = report.get().cloned().ok_or_else(lost)?;
+        let fault = schedule
+            .fault
+            .get()
+            .filter(|_| report.verdict == Verdict::JudgeError);
+        Ok((report, fault.cloned()))
     }
 }

@@ -11,6 +11,7 @@ use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 use super::run::attempt::{Attempt, Repeats};
 use super::store::{Built, Log, ProblemResults};
 use super::{Judge, Prepared};
+use crate::cache::undisturbed;
 use crate::program::build::{Build, Program, Source};
 use crate::report::Report;
 use crate::sandbox::{Limits, SandboxMode};
@@ -56,13 +57,22 @@ impl<'a> Submission<'a> {
 impl Judge {
     /// Judges submissions on all workers, and returns their reports in the same order.
     pub(crate) fn judge_all(&self, submissions: &[Submission]) -> Result<Vec<Report>> {
+        Ok(self.judge_all_noting_faults(submissions)?.0)
+    }
+
+    /// [`Judge::judge_all`], with the first fault of the host that spoilt a report.
+    pub(super) fn judge_all_noting_faults(
+        &self,
+        submissions: &[Submission],
+    ) -> Result<(Vec<Report>, Option<Error>)> {
         let reports = Mutex::new(Vec::new());
-        self.judge_each(submissions, &|index, report| {
-            lock(&reports).push((index, report))
-        })?;
+        let done = |index, report| lock(&reports).push((index, report));
+        let schedule = Schedule::new(self, submissions, &done, &self.progress)?;
+        self.workers.each(|| schedule.work());
         let mut reports = std::mem::take(&mut *lock(&reports));
         reports.sort_by_key(|(index, _)| *index);
-        Ok(reports.into_iter().map(|(_, report)| report).collect())
+        let reports = reports.into_iter().map(|(_, report)| report).collect();
+        Ok((reports, schedule.fault.get().cloned()))
     }
 
     /// Judges submissions on all workers, and hands over each report with its index as it is done.
@@ -88,6 +98,8 @@ pub(super) struct Schedule<'a> {
     stage: Stage<'a>,
     board: Mutex<Board<'a>>,
     built: Condvar,
+    /// The first failure of the host or of a toolchain, as opposed to one of a checker.
+    fault: OnceLock<Error>,
 }
 
 #[derive(Default)]
@@ -146,6 +158,7 @@ impl<'a> Schedule<'a> {
             stage: progress.stage("Judging", submissions.iter().map(Submission::tests).sum()),
             board: Mutex::default(),
             built: Condvar::new(),
+            fault: OnceLock::new(),
         })
     }
 
@@ -193,7 +206,7 @@ impl<'a> Schedule<'a> {
         let (verdict, words) = match self.open(index) {
             Ok((open, true)) => return Some(Arc::new(open)),
             Ok((open, false)) => (Verdict::CompileError, open.compile_log),
-            Err(error) => (Verdict::JudgeError, error.to_string()),
+            Err(error) => (Verdict::JudgeError, self.note_fault(error)),
         };
         self.stage.advance(submission.tests());
         (self.done)(index, unbuilt(submission, self.sandbox, verdict, words));
@@ -203,6 +216,7 @@ impl<'a> Schedule<'a> {
     /// A submission with no test taken, and whether it compiles.
     fn open(&self, index: usize) -> Result<(Open<'a>, bool)> {
         let submission = &self.submissions[index];
+        submission.prepared.problem.repair_included()?;
         let log = Log::of(self.judge, submission, self.sandbox)?;
         let program = OnceLock::new();
         let build = || {
@@ -232,7 +246,16 @@ impl<'a> Schedule<'a> {
     }
 
     fn compile(&self, submission: &Submission) -> Result<Build> {
-        (self.judge).build_submission(&submission.prepared.problem, &submission.source)
+        let problem = &submission.prepared.problem;
+        let build = || self.judge.build_submission(problem, &submission.source);
+        undisturbed(|| problem.repair_included(), build)
+    }
+
+    /// Remembers a failure, and returns its words.
+    fn note_fault(&self, error: Error) -> String {
+        let words = error.to_string();
+        let _ = self.fault.set(error);
+        words
     }
 
     /// Takes a submission's tests until none is left. Only a worker that is not the first on the
@@ -276,13 +299,16 @@ impl<'a> Schedule<'a> {
         let run = || {
             let program = open.program.get_or_init(build_again).clone()?;
             let (prepared, limits) = (submission.prepared, submission.limits(test));
-            let case = prepared.data[test].open()?;
-            (self.judge).attempt(prepared, &program, &case, limits, &open.repeats)
+            let attempt = || {
+                let case = prepared.data[test].open()?;
+                (self.judge).attempt(prepared, &program, &case, limits, &open.repeats)
+            };
+            undisturbed(|| self.judge.repair_test(prepared, &program, test), attempt)
         };
         (open
             .log
             .as_ref()
             .map_or_else(run, |log| log.test(test, run)))
-        .unwrap_or_else(|error| Attempt::none(Verdict::JudgeError, error.to_string()))
+        .unwrap_or_else(|error| Attempt::none(Verdict::JudgeError, self.note_fault(error)))
     }
 }

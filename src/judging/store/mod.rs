@@ -3,6 +3,9 @@
 //! Each program has a log, named by its key, with one line of JSON for its build and one for each
 //! test. A line's key covers all that its result depends on. Logs are only added to, so a kill can
 //! spoil no more than a last line, which is then not read. A judge error is never kept.
+//!
+//! A compilation error or a crash may be due to a header or a library that the host lacks. Its line
+//! says what was installed, and counts only while that is so.
 
 pub(super) mod keys;
 
@@ -24,7 +27,7 @@ use crate::sandbox::{SandboxMode, Usage};
 use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::util::error::{Doing, Error, Result};
-use crate::util::sync::lock;
+use crate::util::sync::{Once, lock};
 use keys::TestKeys;
 
 /// The folder of this format. Another format takes another name.
@@ -35,6 +38,8 @@ pub struct Store {
     folder: PathBuf,
     ran: AtomicUsize,
     reused: AtomicUsize,
+    /// What was installed when each language was first needed.
+    installed: Once<Digest, Result<Digest>>,
 }
 
 /// A [`Store`] as one problem sees it.
@@ -46,6 +51,7 @@ pub struct ProblemResults<'a> {
 /// One program's results.
 pub(super) struct Log<'a> {
     shelf: &'a ProblemResults<'a>,
+    judge: &'a Judge,
     submission: &'a Submission<'a>,
     path: PathBuf,
     lines: Mutex<Lines>,
@@ -63,6 +69,24 @@ struct Lines {
 enum Kept {
     Build(Built),
     Test(Tested),
+}
+
+/// A result with its key, and what was installed if that matters.
+#[derive(Serialize, Deserialize)]
+struct Line(
+    Digest,
+    Kept,
+    #[serde(default, skip_serializing_if = "Option::is_none")] Option<Digest>,
+);
+
+impl Kept {
+    /// Whether it may be due to something that is not installed.
+    fn depends_on_the_host(&self) -> bool {
+        match self {
+            Kept::Build(built) => !built.compiled,
+            Kept::Test(tested) => tested.verdict == Verdict::RuntimeError,
+        }
+    }
 }
 
 /// Whether a source compiled, and the compiler's words.
@@ -122,6 +146,7 @@ impl Store {
             folder,
             ran: AtomicUsize::new(0),
             reused: AtomicUsize::new(0),
+            installed: Once::default(),
         })
     }
 
@@ -139,14 +164,14 @@ impl Store {
 impl ProblemResults<'_> {
     /// The whole report that a worker on another machine made for the job `key`.
     pub fn report(&self, key: Digest) -> Option<Report> {
-        let report = self.read(key)?;
+        let report = self.read(key).filter(is_lasting)?;
         self.store.reused.fetch_add(tests_run(&report), Relaxed);
         Some(report)
     }
 
     pub fn keep_report(&self, key: Digest, report: &Report) -> Result<()> {
         self.store.ran.fetch_add(tests_run(report), Relaxed);
-        if report.verdict == Verdict::JudgeError {
+        if !is_lasting(report) {
             return Ok(());
         }
         self.keep(key, report)
@@ -175,6 +200,14 @@ impl ProblemResults<'_> {
     }
 }
 
+/// What a worker has installed is not known here, so a report that may be due to that is not kept.
+fn is_lasting(report: &Report) -> bool {
+    use Verdict::{CompileError, JudgeError, RuntimeError, Skipped};
+    let never_started =
+        || (report.tests.iter()).all(|it| matches!(it.verdict, RuntimeError | Skipped));
+    !matches!(report.verdict, JudgeError | CompileError) && !never_started()
+}
+
 fn tests_run(report: &Report) -> usize {
     let was_run = |test: &&TestReport| test.verdict != Verdict::Skipped;
     report.tests.iter().filter(was_run).count()
@@ -183,7 +216,7 @@ fn tests_run(report: &Report) -> usize {
 impl<'a> Log<'a> {
     /// The log of `submission`, if its results are to be kept.
     pub fn of(
-        judge: &Judge,
+        judge: &'a Judge,
         submission: &'a Submission,
         sandbox: SandboxMode,
     ) -> Result<Option<Self>> {
@@ -201,16 +234,27 @@ impl<'a> Log<'a> {
             Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
             read => read.map_err(|cause| Error::unreadable(&path, cause))?,
         };
-        let lines = bytes.rsplit(|&byte| byte == b'\n');
-        // Backwards, so that of two lines with one key the first stands.
-        let known = lines.filter_map(|line| serde_json::from_slice(line).ok());
-        let known = known.collect();
-        Ok(Some(Log {
+        let log = Log {
             shelf,
+            judge,
             submission,
             path,
-            lines: Mutex::new(Lines { known, file: None }),
-        }))
+            lines: Mutex::default(),
+        };
+        // Backwards, so that of two lines with one key the first stands.
+        let lines = bytes.rsplit(|&byte| byte == b'\n');
+        for Line(key, kept, then) in lines.filter_map(|line| serde_json::from_slice(line).ok()) {
+            if !kept.depends_on_the_host() || then == Some(log.installed()?) {
+                lock(&log.lines).known.insert(key, kept);
+            }
+        }
+        Ok(Some(log))
+    }
+
+    fn installed(&self) -> Result<Digest> {
+        let language = &self.submission.source.language;
+        let key = Digest::key("language", &**language);
+        (self.shelf.store.installed).get(key, || self.judge.builder.installed(language))
     }
 
     /// The kept build, or else that of `build`.
@@ -219,8 +263,8 @@ impl<'a> Log<'a> {
         if let Some(Kept::Build(built)) = self.get(key) {
             return Ok(built);
         }
-        let built = build()?;
-        self.put(key, Kept::Build(built.clone()))?;
+        let (installed, built) = (self.installed()?, build()?);
+        self.put(key, Kept::Build(built.clone()), installed)?;
         Ok(built)
     }
 
@@ -231,14 +275,14 @@ impl<'a> Log<'a> {
             self.shelf.store.reused.fetch_add(1, Relaxed);
             return Ok(kept.into());
         }
-        let attempt = run()?;
+        let (installed, attempt) = (self.installed()?, run()?);
         self.shelf.store.ran.fetch_add(1, Relaxed);
         let key = match attempt.verdict {
             Verdict::JudgeError => return Ok(attempt),
             Verdict::Accepted | Verdict::PartialCredit | Verdict::WrongAnswer => checked,
             _ => unchecked,
         };
-        match self.put(key, Kept::Test(attempt.into()))? {
+        match self.put(key, Kept::Test(attempt.into()), installed)? {
             Kept::Test(standing) => Ok(standing.into()),
             Kept::Build(_) => Err(Error::judge("a stored result is damaged").help("pass --fresh")),
         }
@@ -249,11 +293,16 @@ impl<'a> Log<'a> {
     }
 
     /// Keeps a result unless another worker was quicker, and returns the one that stands.
-    fn put(&self, key: Digest, kept: Kept) -> Result<Kept> {
+    fn put(&self, key: Digest, kept: Kept, installed: Digest) -> Result<Kept> {
+        let line = Line(
+            key,
+            kept.clone(),
+            kept.depends_on_the_host().then_some(installed),
+        );
         let Lines { known, file } = &mut *lock(&self.lines);
         let mut append = || {
             // The line feed comes first, to end a line that a kill cut short.
-            let line = format!("\n{}", serde_json::to_string(&(key, &kept))?);
+            let line = format!("\n{}", serde_json::to_string(&line)?);
             let file = match file {
                 Some(file) => file,
                 None => file.insert(File::options().append(true).create(true).open(&self.path)?),

@@ -1,18 +1,20 @@
 //! Makes a problem's tests: generator, validator, reference. Each step is cached by what it
 //! depends on, so a change runs again only what it affects.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use crate::cache::{Blob, Digest};
+use crate::cache::{Digest, Stamp, keeps_changing};
 use crate::check::Terms;
 use crate::judging::jury::JuryProgram;
 use crate::judging::run::attempt::open_all;
 use crate::judging::{Call, Data, Judge, Ruling};
 use crate::problem::{Attachment, Extras, Generation, Input, JurySource, Problem, Test};
+use crate::program::build::Program;
 use crate::sandbox::{Limits, reader};
 use crate::util::error::{Error, Result};
 
@@ -72,6 +74,28 @@ impl Judge {
             rebuilt: ran.into_iter().filter(|&ran| ran).count(),
         })
     }
+
+    /// Makes a test's files again if they are damaged or gone, and returns their stamps.
+    pub(crate) fn repair_data(&self, problem: &Problem, data: &TestData) -> Result<Vec<Stamp>> {
+        let stamps = || Data::stamps(&[&data.input, &data.answer]);
+        if let Some(stamps) = stamps()? {
+            return Ok(stamps);
+        }
+        problem.settings.cached.repair_all()?;
+        let (problem, test) = (problem.for_judging(), &problem.tests[data.index]);
+        let steps = Steps {
+            maker: Maker::new(self, &problem)?,
+            force: false,
+        };
+        let groups = problem.scheme.groups_by_test(problem.tests.len());
+        // A file is named by its content, so the same content comes back under the same name.
+        steps.test(data.index, test, &groups[data.index])?;
+        stamps()?.ok_or_else(|| {
+            let name = &test.name;
+            Error::judge(format!("test `{name}` was lost from the cache, and came out differently when it was made again"))
+                .help("judge again; the package has changed, or its programs are not deterministic")
+        })
+    }
 }
 
 impl<'a> Maker<'a> {
@@ -100,10 +124,11 @@ impl<'a> Maker<'a> {
     /// Runs one of the problem's generators.
     pub fn input(&self, generation: &Generation) -> Result<File> {
         let generator = &self.generators[&generation.generator];
-        let program = generator.built()?;
-        let mut job = program.job(&generation.arguments, self.limits());
-        job.collect.extend(generation.file.clone());
-        let mut outcome = self.judge.sandbox.run(&job)?;
+        let mut outcome = generator.using(|program| {
+            let mut job = program.job(&generation.arguments, self.limits());
+            job.collect.extend(generation.file.clone());
+            self.judge.sandbox.run(&job)
+        })?;
         match outcome.succeeded() {
             true => match (&generation.file, outcome.files.pop()) {
                 (None, _) => Ok(outcome.stdout),
@@ -144,8 +169,11 @@ impl<'a> Maker<'a> {
     }
 
     fn answer_with(&self, input: &File, extras: &Extras) -> Result<File> {
-        let reference = self.reference()?;
-        let (program, files) = (reference.built()?, open_all(&extras.files)?);
+        (self.reference()?).using(|program| self.answer_by(program, input, extras))
+    }
+
+    fn answer_by(&self, program: &Program, input: &File, extras: &Extras) -> Result<File> {
+        let (reference, files) = (self.reference()?, open_all(&extras.files)?);
         let mut job = program.job(&extras.arguments, self.limits());
         job.files
             .extend(files.iter().map(|(name, file)| (name.clone(), file)));
@@ -202,31 +230,51 @@ impl Steps<'_> {
     /// With new inputs to make, all programs will be needed, so they are built side by side.
     fn build_ahead(&self) {
         let mut inputs = generations(self.maker.problem);
-        if inputs.any(|generation| self.known(self.input_key(generation)).is_none()) {
+        if inputs.any(|generation| self.noted(self.input_key(generation)).is_none()) {
             self.maker.build_all();
         }
     }
 
     /// The test's files, and whether any program ran.
     fn test(&self, index: usize, test: &Test, groups: &[usize]) -> Result<(TestData, bool)> {
-        let (maker, cache) = (&self.maker, &self.maker.judge.cache);
-        let mut ran = false;
-        let input = match &test.input {
-            Input::File(path) => Data::saved(path, maker.problem, cache)?,
-            Input::Generated(generation) => {
-                self.cached(self.input_key(generation), &mut ran, || {
-                    maker.input(generation)
-                })?
+        let ran = Cell::new(false);
+        let first = self.input(test, &ran)?;
+        let made = match self.with_answer(first.clone(), index, groups, &ran) {
+            Err(_) if Data::stamps(&[&first])?.is_none() => {
+                self.with_answer(self.input(test, &ran)?, index, groups, &ran)
             }
+            made => made,
         };
+        Ok((made?, ran.get()))
+    }
+
+    fn input(&self, test: &Test, ran: &Cell<bool>) -> Result<Data> {
+        let maker = &self.maker;
+        match &test.input {
+            Input::File(path) => Data::saved(path, maker.problem, &maker.judge.cache),
+            Input::Generated(generation) => {
+                self.cached(self.input_key(generation), ran, || maker.input(generation))
+            }
+        }
+    }
+
+    /// Validates a test's input, and adds its answer.
+    fn with_answer(
+        &self,
+        input: Data,
+        index: usize,
+        groups: &[usize],
+        ran: &Cell<bool>,
+    ) -> Result<TestData> {
+        let (maker, cache) = (&self.maker, &self.maker.judge.cache);
+        let test = &maker.problem.tests[index];
         for call in maker.calls(Some(index), groups) {
-            self.validate(&input, &call, &mut ran)?;
+            self.validate(&input, &call, ran)?;
         }
         let answer = match &test.answer {
             Some(path) => Data::saved(path, maker.problem, cache)?,
             None if !maker.problem.makes_answers() => {
-                let (blob, path) = cache.put_blob(std::io::empty())?;
-                Data::cached(blob, path)
+                Data::cached(cache.put_blob(std::io::empty())?)
             }
             None if maker.reference.is_none() => {
                 let message = format!("{} has no answer", input.path.display());
@@ -234,26 +282,27 @@ impl Steps<'_> {
             }
             None => {
                 let key = maker.answer_key(&input, &test.extras)?;
-                self.cached(key, &mut ran, || {
-                    maker.answer_with(&input.open()?, &test.extras)
+                self.cached(key, ran, || {
+                    let answer = maker.answer_with(&input.open()?, &test.extras)?;
+                    // The answer to an input that was damaged meanwhile must not be kept.
+                    Data::stamps(&[&input])?
+                        .map(|_| answer)
+                        .ok_or_else(keeps_changing)
                 })?
             }
         };
         let terms = test.extras.terms.clone();
-        Ok((
-            TestData {
-                input,
-                answer,
-                index,
-                terms,
-            },
-            ran,
-        ))
+        Ok(TestData {
+            input,
+            answer,
+            index,
+            terms,
+        })
     }
 
-    fn validate(&self, input: &Data, call: &Call, ran: &mut bool) -> Result<()> {
+    fn validate(&self, input: &Data, call: &Call, ran: &Cell<bool>) -> Result<()> {
         let (ruling, is_new) = self.maker.ruling_on(input, call, self.force)?;
-        *ran |= is_new;
+        ran.set(ran.get() || is_new);
         let Ruling::Refused(reason) = ruling else {
             return Ok(());
         };
@@ -277,25 +326,25 @@ impl Steps<'_> {
         )
     }
 
-    fn known(&self, key: Digest) -> Option<Data> {
-        let cache = &self.maker.judge.cache;
-        let blob: Blob = cache.note(key).filter(|_| !self.force)?;
-        Some(Data::cached(blob, cache.blob(&blob)?))
+    fn noted(&self, key: Digest) -> Option<Digest> {
+        self.maker.judge.cache.note(key).filter(|_| !self.force)
     }
 
     fn cached(
         &self,
         key: Digest,
-        ran: &mut bool,
+        ran: &Cell<bool>,
         make: impl FnOnce() -> Result<File>,
     ) -> Result<Data> {
-        if let Some(data) = self.known(key) {
-            return Ok(data);
-        }
-        *ran = true;
         let cache = &self.maker.judge.cache;
-        let (blob, path) = cache.put_blob(reader(&make()?))?;
-        cache.put_note(key, &blob)?;
-        Ok(Data::cached(blob, path))
+        if let Some(digest) = self.noted(key)
+            && let Some(blob) = cache.blob(digest)?
+        {
+            return Ok(Data::cached(blob));
+        }
+        ran.set(true);
+        let blob = cache.put_blob(reader(&make()?))?;
+        cache.put_note(key, &blob.digest)?;
+        Ok(Data::cached(blob))
     }
 }

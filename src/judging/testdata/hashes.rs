@@ -124,7 +124,7 @@ pub const ADVICE: &str = "if the change is meant, run `judge generate PROBLEM --
 /// Writes the hashes of the tests to `path`.
 pub fn update(judge: &Judge, problem: &Problem, data: &[TestData], path: &Path) -> Result<()> {
     let text = toml::to_string(&of(judge, problem, data)?)
-        .map_err(|cause| Error::unwritable(path, cause))?;
+        .map_err(|cause| Error::unwritable(path, std::io::Error::other(cause)))?;
     crate::util::disk::write(path, format!("{HEADING}{text}").as_bytes())
 }
 

@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::cache::{Blob, Cache, Digest};
+use crate::cache::{Cache, Digest, SealedFile, Stamp, keeps_changing};
 use crate::problem::Problem;
-use crate::util::error::{Error, Result};
+use crate::util::error::{Doing, Error, Result};
 use crate::util::text::{UTF8_BOM, utf16_of};
 use crate::util::units::Bytes;
 
@@ -15,15 +16,15 @@ use crate::util::units::Bytes;
 #[derive(Clone, Debug)]
 pub struct Data {
     pub path: PathBuf,
-    /// Known for what is in the cache.
-    digest: Option<Digest>,
+    /// For what was made and put into the cache.
+    blob: Option<Arc<SealedFile>>,
 }
 
 impl Data {
-    pub fn cached(blob: Blob, path: PathBuf) -> Self {
+    pub fn cached(blob: SealedFile) -> Self {
         Data {
-            path,
-            digest: Some(blob.digest),
+            path: blob.path.clone(),
+            blob: Some(Arc::new(blob)),
         }
     }
 
@@ -31,7 +32,7 @@ impl Data {
     pub fn at(path: &Path) -> Self {
         Data {
             path: path.to_owned(),
-            digest: None,
+            blob: None,
         }
     }
 
@@ -54,19 +55,36 @@ impl Data {
         if !marked {
             return Ok(as_it_is);
         }
-        let clean = |file| {
-            Ok(cache
-                .put_blob(WithoutMarks::new(file).map_err(unreadable)?)?
-                .0)
+        let found = std::cell::Cell::new(None);
+        let is_there = |digest: &Digest| {
+            let blob = cache.blob(*digest).ok().flatten();
+            blob.map(|blob| found.set(Some(blob))).is_some()
         };
-        let blob = cache.derived("clean", path, |blob| cache.blob(blob).is_some(), clean)?;
-        let gone =
-            || Error::judge("test data vanished from the cache").help("run the command again");
-        Ok(Data::cached(blob, cache.blob(&blob).ok_or_else(gone)?))
+        cache.derived("clean copy", path, is_there, |file| {
+            let blob = cache.put_blob(WithoutMarks::new(file).map_err(unreadable)?)?;
+            let digest = blob.digest;
+            found.set(Some(blob));
+            Ok(digest)
+        })?;
+        found.take().map(Data::cached).ok_or_else(keeps_changing)
     }
 
     pub fn open(&self) -> Result<File> {
-        File::open(&self.path).map_err(|cause| Error::unreadable(&self.path, cause))
+        match File::open(&self.path) {
+            opened if self.is_made() => opened.doing("read test data from the cache"),
+            opened => opened.map_err(|cause| Error::unreadable(&self.path, cause)),
+        }
+    }
+
+    /// Whether the judge made it, and so can make it again.
+    pub fn is_made(&self) -> bool {
+        self.blob.is_some()
+    }
+
+    /// The stamps of those of `all` that the judge made, if they are whole.
+    pub fn stamps(all: &[&Data]) -> Result<Option<Vec<Stamp>>> {
+        let blobs = all.iter().filter_map(|data| data.blob.as_deref());
+        blobs.map(SealedFile::stamp).collect()
     }
 
     /// Its size, or nothing if it is gone, which opening it will tell.
@@ -77,7 +95,7 @@ impl Data {
     /// The hash of its content. A file is read only if it has changed.
     pub fn digest(&self, cache: &Cache) -> Result<Digest> {
         let hash = |file| Digest::of(file).map_err(|cause| Error::unreadable(&self.path, cause));
-        self.digest
+        (self.blob.as_ref().map(|blob| blob.digest))
             .map_or_else(|| cache.derived("hash", &self.path, |_| true, hash), Ok)
     }
 }

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::cache::Digest;
 use crate::judging::{Data, Maker};
 use crate::problem::ValidatorStyle;
-use crate::sandbox::{Ending, read_start};
+use crate::program::build::Program;
+use crate::sandbox::{Ending, read_text};
 use crate::util::error::Result;
 use crate::util::text::last_lines;
 
@@ -129,9 +130,12 @@ impl Maker<'_> {
     }
 
     fn ruling(&self, input: &File, call: &Call) -> Result<Ruling> {
+        self.validators[call.validator].using(|program| self.ruling_by(program, input, call))
+    }
+
+    fn ruling_by(&self, program: &Program, input: &File, call: &Call) -> Result<Ruling> {
         let validator = &self.validators[call.validator];
         let style = self.problem.jury.validators[call.validator].style;
-        let program = validator.built()?;
         let mut job = program.job(&[], self.limits());
         job.stdin = Some(input);
         if style == ValidatorStyle::Cms {
@@ -155,14 +159,14 @@ impl Maker<'_> {
         let is_ok = |code: i32| code == accepts || code == 42 && validator.has_domjudges_testlib();
         match outcome.ending {
             Ending::Exited(code) if is_ok(code) => {
-                let read = |file| read_start(file, MAX_OVERVIEW);
+                let read = |file| read_text(file, MAX_OVERVIEW);
                 let overview = outcome.file(OVERVIEW).map(read).transpose()?;
                 let overview = overview.unwrap_or_default();
                 Ok(Ruling::Valid(String::from_utf8_lossy(&overview).into()))
             }
             // A failed assertion is how many validators refuse.
             Ending::Exited(_) | Ending::Signalled(libc::SIGABRT) => {
-                let said = [outcome.stderr, read_start(&outcome.stdout, 4096)?];
+                let said = [outcome.stderr, read_text(&outcome.stdout, 4096)?];
                 let reason = (said.iter().map(|words| last_lines(words, 4)))
                     .chain([outcome.cause])
                     .find(|reason| !reason.is_empty())

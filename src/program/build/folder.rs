@@ -84,12 +84,12 @@ impl Source {
         let (path, label) = (origin.path, origin.path.to_string_lossy());
         let names = names_under(path, origin.base, MAX_FILES)?;
         let has = |script: &str| is_jurys && names.iter().any(|name| name == script);
-        let calls_rustc = || {
-            let script = text::read_bytes(&path.join("build"), MAX_TOTAL).unwrap_or_default();
-            text::decode(&script).contains("rustc")
-        };
+        let script = has("build").then(|| text::read_bytes(&path.join("build"), MAX_TOTAL));
+        let calls_rustc = script
+            .transpose()?
+            .is_some_and(|it| text::decode(&it).contains("rustc"));
         let language = match origin.language {
-            _ if has("build") && calls_rustc() => Special::RustBuildScript.language(),
+            _ if calls_rustc => Special::RustBuildScript.language(),
             _ if has("build") => Special::BuildScript.language(),
             _ if has("run") => Special::RunScript.language(),
             Some(id) => languages.by_id(id)?,

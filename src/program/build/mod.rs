@@ -2,6 +2,7 @@
 
 mod compile;
 mod folder;
+mod installed;
 mod java;
 mod link;
 mod prelude;
@@ -10,8 +11,8 @@ mod source;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -20,14 +21,15 @@ pub use folder::{MAX_TOTAL, names_under, read_all};
 pub use program::Program;
 pub use source::{Origin, Source, SourceFile};
 
-use crate::cache::{Cache, Digest, Folder};
+use crate::cache::{Cache, Digest, Folder, SealedFolder, Stamp, keeps_changing, undisturbed};
 use crate::program::language::{Language, Languages, Toolchain};
-use crate::sandbox::{Limits, Sandbox, View, read_start};
+use crate::sandbox::{Limits, Sandbox, View, read_text};
 use crate::util::error::{Error, Result};
 use crate::util::sync::{Once, lock};
 use crate::util::text::{first_lines, one_line};
 use crate::util::units::Bytes;
 use compile::{Compiled, Compiler};
+use program::Stored;
 
 /// The limits of a compiler, unless `judge.toml` sets others.
 pub const COMPILE_LIMITS: Limits = Limits {
@@ -56,21 +58,22 @@ pub struct Builder {
     cache: Arc<Cache>,
     sandbox: Arc<Sandbox>,
     /// The user's own languages. Those that a server sends may show programs no more than these.
-    pub own_languages: Arc<Languages>,
+    own_languages: Mutex<Arc<Languages>>,
     secrets: Mutex<BTreeSet<PathBuf>>,
     /// Folders that are hidden inside a readable one, but that `reads` may name themselves.
     private: Vec<PathBuf>,
     toolchains: Once<Digest, Result<Arc<Toolchain>>>,
     under_way: Once<Digest, Result<Noted>>,
-    preludes: Once<Digest, Result<Option<Folder>>>,
-    proven: Once<Digest, Result<()>>,
+    preludes: Once<Digest, Result<Option<Arc<SealedFolder>>>>,
+    /// Until when each proof of a toolchain holds.
+    proven: Once<Digest, Result<Instant>>,
 }
 
 impl Builder {
     pub fn new(cache: Arc<Cache>, sandbox: Arc<Sandbox>) -> Self {
         let private = dirs::home_dir().into_iter().chain([std::env::temp_dir()]);
         Builder {
-            own_languages: Languages::built_in(),
+            own_languages: Mutex::new(Languages::built_in()),
             secrets: Mutex::new([cache.folder().to_owned()].into()),
             private: private.flat_map(std::fs::canonicalize).collect(),
             cache,
@@ -80,6 +83,11 @@ impl Builder {
             preludes: Once::default(),
             proven: Once::default(),
         }
+    }
+
+    /// Lets the languages that a server sends show programs what the user's `own` do.
+    pub fn allow(&self, own: Arc<Languages>) {
+        *lock(&self.own_languages) = own;
     }
 
     /// Keeps `path` from compilers and programs built later, even if it is in a system folder.
@@ -113,67 +121,117 @@ impl Builder {
     /// Builds `source`. An error means that the toolchain or the judge is at fault, not the source.
     pub fn build(&self, source: &Source, limits: Limits) -> Result<Build> {
         let (key, toolchain) = (self.key(source)?, self.toolchain(&source.language)?);
+        let (stored, log) = self.stored(source, key, limits)?;
+        let program = stored.map(|stored| Program {
+            language: Arc::clone(&source.language),
+            key,
+            label: source.label.clone(),
+            text: source
+                .files
+                .first()
+                .map(|file| file.text.clone())
+                .unwrap_or_default(),
+            argv: compile::fill(&toolchain.resolve(&source.language.run), source),
+            stored,
+            recipe: (source.clone(), limits),
+        });
+        Ok(Build {
+            program: program.map(Arc::new),
+            log,
+        })
+    }
+
+    /// Builds `program` again if its files are damaged or gone, and returns their stamps.
+    pub fn repair(&self, program: &Program) -> Result<Vec<Stamp>> {
+        let current = program.current();
+        if let Some(stamps) = current.files.stamps()? {
+            return Ok(stamps);
+        }
+        let (source, limits) = &program.recipe;
+        let (stored, log) = self.stored(source, program.key, *limits)?;
+        let failed = || {
+            Error::judge(format!(
+                "{} was lost from the cache, and now does not compile:\n{log}",
+                source.label
+            ))
+        };
+        // Another thread may have been quicker.
+        let _ = current.next.set(Box::new(stored.ok_or_else(failed)?));
+        program.current().files.stamps()?.ok_or_else(keeps_changing)
+    }
+
+    /// Changes when a header or a library that `language` may read is installed or removed.
+    pub fn installed(&self, language: &Language) -> Result<Digest> {
+        installed::installed(&self.view(&*self.toolchain(language)?, None))
+    }
+
+    /// The whole files of the program of `source`, unless it does not compile, and the compiler's words.
+    fn stored(
+        &self,
+        source: &Source,
+        key: Digest,
+        limits: Limits,
+    ) -> Result<(Option<Stored>, String)> {
+        const TRIES: usize = 3;
+        if let Some(flaw) = source.flaw() {
+            return Ok((None, flaw));
+        }
+        let toolchain = self.toolchain(&source.language)?;
         // A build holds what its compiler could read, so it serves none that may read less.
         let note = Digest::key(
             "built",
             &(key, self.sandbox.is_off(), &source.language.reads),
         );
-        let is_whole = |noted: &Noted| {
-            noted
-                .folder
-                .as_ref()
-                .is_some_and(|f| self.cache.program(f).is_some())
-        };
-        let noted = self.under_way.get(note, || {
-            if let Some(noted) = self.cache.note(note).filter(is_whole) {
-                return Ok(noted);
-            }
-            let Compiled { files, log } = self.compile(source, &toolchain, limits)?;
-            let Some(files) = files else {
-                // Not noted: installing a header or a library may cure it.
-                self.prove_compiler(&source.language)?;
-                return Ok(Noted { folder: None, log });
-            };
-            let noted = Noted {
-                folder: Some(self.cache.put_program(&files)?.0),
-                log,
-            };
-            self.cache.put_note(note, &noted)?;
-            Ok(noted)
-        });
-        self.under_way.forget(&note);
-        let Noted { folder, log } = noted?;
-        let program = folder.map(|folder| {
-            let gone =
-                || Error::judge("a program vanished from the cache").help("run the command again");
-            let folder = self.cache.program(&folder).ok_or_else(gone)?;
-            Ok(Arc::new(Program {
-                language: Arc::clone(&source.language),
-                key,
-                label: source.label.clone(),
-                text: source
-                    .files
-                    .first()
-                    .map(|file| file.text.clone())
-                    .unwrap_or_default(),
-                argv: compile::fill(&toolchain.resolve(&source.language.run), source),
-                view: self.view(&toolchain, Some(folder)),
+        let whole = |noted: &Noted| {
+            let folder = noted.folder.as_ref();
+            let files = folder.map_or(Ok(None), |folder| self.cache.program(folder))?;
+            Ok::<_, Error>(files.map(|files| Stored {
+                view: self.view(&toolchain, Some(files.path.clone())),
+                files,
+                next: OnceLock::new(),
             }))
-        });
-        Ok(Build {
-            program: program.transpose()?,
-            log,
-        })
+        };
+        for _ in 0..TRIES {
+            let mut found = None;
+            let noted = self.under_way.get(note, || {
+                if let Some(noted) = self.cache.note(note) {
+                    found = whole(&noted)?;
+                    if found.is_some() {
+                        return Ok(noted);
+                    }
+                }
+                let Compiled { files, log } = self.compile(source, &toolchain, limits)?;
+                let Some(files) = files else {
+                    // Not noted: installing a header or a library may cure it.
+                    self.prove_compiler(&source.language)?;
+                    return Ok(Noted { folder: None, log });
+                };
+                let noted = Noted {
+                    folder: Some(self.cache.put_program(&files)?.0),
+                    log,
+                };
+                self.cache.put_note(note, &noted)?;
+                Ok(noted)
+            });
+            self.under_way.forget(&note);
+            let noted = noted?;
+            let stored = found.map_or_else(|| whole(&noted), |found| Ok(Some(found)))?;
+            if stored.is_some() || noted.folder.is_none() {
+                return Ok((stored, noted.log));
+            }
+        }
+        Err(keeps_changing())
     }
 
     /// Fails unless the language's example builds and runs. A broken toolchain fails every source,
     /// so this is asked before a failure is laid to a contestant.
     pub fn prove(&self, language: &Arc<Language>) -> Result<()> {
-        self.once_with_example("runs", language, |example| {
+        self.once_with_example(&"runs", language, |example| {
             let Build { program, log } = self.build(example, COMPILE_LIMITS)?;
             let program = program.ok_or_else(|| broken(language, "build", &log))?;
-            let outcome = self.sandbox.run(&program.job(&[], COMPILE_LIMITS))?;
-            let printed = read_start(&outcome.stdout, 1024)?;
+            let run = || self.sandbox.run(&program.job(&[], COMPILE_LIMITS));
+            let outcome = undisturbed(|| self.repair(&program), run)?;
+            let printed = read_text(&outcome.stdout, 1024)?;
             let words = match outcome.succeeded() {
                 true if printed.trim_ascii() == b"ok" => return Ok(()),
                 true => format!("it printed `{}`, not `ok`", first_lines(&printed, 4)),
@@ -194,7 +252,7 @@ impl Builder {
             COMPILE_LIMITS,
         );
         let outcome = self.sandbox.run(&job)?;
-        let words = [read_start(&outcome.stdout, 1024)?, outcome.stderr].concat();
+        let words = [read_text(&outcome.stdout, 1024)?, outcome.stderr].concat();
         Ok(one_line(
             words
                 .split(|&byte| byte == b'\n')
@@ -215,30 +273,42 @@ impl Builder {
 
     /// Fails unless the compiler builds the language's example now, whatever the cache holds.
     fn prove_compiler(&self, language: &Arc<Language>) -> Result<()> {
-        self.once_with_example("compiles", language, |example| {
-            let compiled = self.compile(example, &*self.toolchain(language)?, COMPILE_LIMITS)?;
-            compiled
-                .files
-                .map(drop)
-                .ok_or_else(|| broken(language, "build", &compiled.log))
-        })
+        self.once_with_example(
+            &("compiles", self.installed(language)?),
+            language,
+            |example| {
+                let compiled =
+                    self.compile(example, &*self.toolchain(language)?, COMPILE_LIMITS)?;
+                compiled
+                    .files
+                    .map(drop)
+                    .ok_or_else(|| broken(language, "build", &compiled.log))
+            },
+        )
     }
 
-    /// Tries something with the language's example, unless this process has seen it work.
+    /// Tries something with the language's example, unless that has just worked. A toolchain can
+    /// break while a server runs, so a proof holds only ten times as long as it took.
     fn once_with_example(
         &self,
-        claim: &str,
+        claim: &impl Serialize,
         language: &Arc<Language>,
-        attempt: impl FnOnce(&Source) -> Result<()>,
+        attempt: impl Fn(&Source) -> Result<()>,
     ) -> Result<()> {
         let Some(text) = &language.example else {
             return Ok(());
         };
         let example = Source::submission("example", text.as_bytes(), Arc::clone(language));
-        self.proven
-            .get(Digest::key(claim, &self.key(&example)?), || {
-                attempt(&example)
-            })
+        let key = Digest::key("proof", &(claim, self.key(&example)?));
+        let prove = || {
+            let start = Instant::now();
+            attempt(&example).map(|()| Instant::now() + start.elapsed() * 10)
+        };
+        if self.proven.get(key, prove)? < Instant::now() {
+            self.proven.forget(&key);
+            self.proven.get(key, prove)?;
+        }
+        Ok(())
     }
 
     fn toolchain(&self, language: &Language) -> Result<Arc<Toolchain>> {
@@ -252,7 +322,8 @@ impl Builder {
                 language.trust,
             ),
         );
-        let find = || Toolchain::find(language, &self.own_languages, &self.cache);
+        let own = Arc::clone(&lock(&self.own_languages));
+        let find = || Toolchain::find(language, &own, &self.cache);
         self.toolchains.get(key, || find().map(Arc::new))
     }
 

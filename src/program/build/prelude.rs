@@ -1,10 +1,10 @@
 //! A precompiled header for the sources that begin by including it, as most C++ ones do.
 
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::compile::Compiler;
 use super::{COMPILE_LIMITS, Source};
-use crate::cache::Digest;
+use crate::cache::{Digest, SealedFolder};
 use crate::sandbox::{Outcome, PROGRAM, memory_file};
 use crate::util::error::Result;
 
@@ -29,7 +29,16 @@ impl Compiler<'_> {
             return Ok(None);
         };
         argv.extend(["-include".to_owned(), format!("{PROGRAM}/{NAME}")]);
-        let outcome = self.run(&argv, &super::compile::files_of(source)?, Some(folder))?;
+        let before = folder.stamps()?;
+        let outcome = self.run(
+            &argv,
+            &super::compile::files_of(source)?,
+            Some(folder.path.clone()),
+        );
+        if before.is_none() || folder.stamps()? != before {
+            return Ok(None);
+        }
+        let outcome = outcome?;
         let words = String::from_utf8_lossy(&outcome.stderr);
         let blames_the_header = [".gch", "PCH", "precompiled"]
             .iter()
@@ -38,7 +47,7 @@ impl Compiler<'_> {
     }
 
     /// The folder of `header`, compiled with the flags of `command`, unless the compiler cannot.
-    fn precompiled(&self, command: &[String], header: &str) -> Result<Option<PathBuf>> {
+    fn precompiled(&self, command: &[String], header: &str) -> Result<Option<Arc<SealedFolder>>> {
         let (builder, cache) = (self.builder, &self.builder.cache);
         let key = Digest::key(
             "prelude",
@@ -49,12 +58,11 @@ impl Compiler<'_> {
                 builder.sandbox.is_off(),
             ),
         );
-        let folder = builder.preludes.get(key, || {
-            if let Some(folder) = cache
-                .note(key)
-                .filter(|folder| cache.program(folder).is_some())
+        let make = || {
+            if let Some(folder) = cache.note(key)
+                && let Some(whole) = cache.program(&folder)?
             {
-                return Ok(Some(folder));
+                return Ok(Some(Arc::new(whole)));
             }
             let as_a_header = |word: &String| match word.as_str() {
                 "{source}" => ["-x", "c++-header", NAME].map(str::to_owned).into(),
@@ -73,11 +81,19 @@ impl Compiler<'_> {
             let mut folder = None;
             if let Some((_, compiled)) = outcome.files.pop().filter(|_| outcome.succeeded()) {
                 files.push((format!("{NAME}.gch"), compiled));
-                cache.put_note(key, folder.insert(cache.put_program(&files)?.0))?;
+                let (noted, stored) = cache.put_program(&files)?;
+                cache.put_note(key, &noted)?;
+                folder = Some(Arc::new(stored));
             }
             Ok(folder)
-        })?;
-        Ok(folder.and_then(|folder| cache.program(&folder)))
+        };
+        match builder.preludes.get(key, make)? {
+            Some(folder) if folder.stamps()?.is_none() => {
+                builder.preludes.forget(&key);
+                builder.preludes.get(key, make)
+            }
+            folder => Ok(folder),
+        }
     }
 }
 

@@ -1,9 +1,10 @@
 //! A built program, and the jobs that run it.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::cache::Digest;
+use super::Source;
+use crate::cache::{Digest, SealedFolder};
 use crate::program::language::Language;
 use crate::sandbox::{Job, Limits, Outcome, View};
 use crate::util::units::Bytes;
@@ -19,20 +20,36 @@ pub struct Program {
     pub text: String,
     /// The command, with the placeholders that depend on the limits still in it.
     pub(super) argv: Vec<String>,
-    pub(super) view: View,
+    pub(super) stored: Stored,
+    /// What to build it from again, and the compiler's limits.
+    pub(super) recipe: (Source, Limits),
+}
+
+/// A program's files in the cache, and all that it may read.
+#[derive(Debug)]
+pub(super) struct Stored {
+    pub files: SealedFolder,
+    pub view: View,
+    /// What took its place once it was damaged.
+    pub next: OnceLock<Box<Stored>>,
 }
 
 impl Program {
+    pub(super) fn current(&self) -> &Stored {
+        let all = std::iter::successors(Some(&self.stored), |it| it.next.get().map(|it| &**it));
+        all.last().unwrap_or(&self.stored)
+    }
+
     /// A job that runs the program with `arguments` and an empty input.
     pub fn job(&self, arguments: &[String], limits: Limits) -> Job<'_> {
-        let mut job = job(&self.language, &self.argv, &self.view, limits);
+        let mut job = job(&self.language, &self.argv, &self.current().view, limits);
         job.argv.extend_from_slice(arguments);
         job
     }
 
     /// The folder of its files.
     pub fn folder(&self) -> &Path {
-        self.view.program.as_deref().unwrap_or(Path::new(""))
+        &self.current().files.path
     }
 
     /// Whether the program's runtime reported a crash. Its exit code may look like a verdict, and is

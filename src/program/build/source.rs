@@ -1,5 +1,6 @@
 //! Sources, as a compiler is given them: in UTF-8, under plain names, with what they include.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,6 +18,12 @@ pub const MAX_SIZE: Bytes = Bytes::mib(16);
 
 /// The most files that a program may have.
 pub const MAX_FILES: usize = 1000;
+
+/// The most files and folders that a source may put into a compiler's work folder.
+const MAX_ENTRIES: usize = 3000;
+
+/// The longest path of a file in a source, and the longest name of its class, in bytes.
+const MAX_PATH: usize = 1000;
 
 /// The extensions of files that are text in any language.
 const HEADERS: [&str; 6] = ["h", "hh", "hpp", "hxx", "inc", "inl"];
@@ -111,6 +118,36 @@ impl Source {
             || self.data.iter().any(|(taken, _)| taken == name)
     }
 
+    /// Why its files cannot be laid out for a compiler, if they cannot. That is no fault of ours.
+    pub(super) fn flaw(&self) -> Option<String> {
+        let texts = self.files.iter().map(|file| &file.name);
+        let (mut files, mut folders) = (HashSet::new(), HashSet::new());
+        let shown = |name: &str| text::cut(&text::one_line(name), 100);
+        for name in texts.chain(self.data.iter().map(|(name, _)| name)) {
+            if name.len() > MAX_PATH || name.split('/').any(|part| part.len() > 255) {
+                return Some(format!("the file name `{}` is too long", shown(name)));
+            }
+            if !files.insert(name.as_str()) {
+                return Some(format!("two files are named `{}`", shown(name)));
+            }
+            folders.extend(name.match_indices('/').map(|(at, _)| &name[..at]));
+        }
+        if let Some(name) = files.intersection(&folders).min() {
+            let name = shown(name);
+            return Some(format!(
+                "`{name}` names both a file and a folder, of which one may be the jury's"
+            ));
+        }
+        if self.class.len() > MAX_PATH {
+            return Some(format!(
+                "the class name `{}` is too long",
+                shown(&self.class)
+            ));
+        }
+        (files.len() + folders.len() > MAX_ENTRIES && !self.language.is_outputs())
+            .then(|| format!("it has more than the limit of {MAX_ENTRIES} files and folders"))
+    }
+
     /// Adds a file, in the place of one of the same name.
     pub fn add(&mut self, name: &str, bytes: Vec<u8>) {
         let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
@@ -170,7 +207,7 @@ impl Source {
     /// Adds what the first file includes, and names all files from the folder that holds them all.
     fn add_includes(&mut self, first: PathBuf, base: &Path) -> Result<()> {
         let mut paths = vec![first];
-        let mut next = 0;
+        let (mut next, mut size) = (0, 0);
         while let Some(path) = paths.get(next).cloned() {
             for included in named_in(&self.files[next].text, &path, &self.language) {
                 let is_inside = included
@@ -178,6 +215,12 @@ impl Source {
                     .is_ok_and(|real| real.starts_with(base) && real.is_file());
                 if is_inside && included.starts_with(base) && !paths.contains(&included) {
                     let text = decode(&text::read_bytes(&included, MAX_SIZE)?, &self.language);
+                    size += text.len() as u64;
+                    if size > MAX_TOTAL.0 {
+                        let message =
+                            format!("{} includes more than the limit of {MAX_TOTAL}", self.label);
+                        return Err(Error::usage(message).help("leave out what is not needed"));
+                    }
                     self.files.push(SourceFile {
                         name: String::new(),
                         text,
@@ -191,7 +234,11 @@ impl Source {
             }
             next += 1;
         }
-        paths[0].set_file_name(&self.files[0].name);
+        // `sum.cc` keeps its name if it includes a `sum.cpp`.
+        let plain = paths[0].with_file_name(&self.files[0].name);
+        if !paths.iter().any(|path| path.starts_with(&plain)) {
+            paths[0] = plain;
+        }
         let holds_all = |folder: &&Path| paths.iter().all(|path| path.starts_with(folder));
         let top = paths[0].ancestors().skip(1).find(holds_all).unwrap_or(base);
         for (file, path) in self.files.iter_mut().zip(&paths) {
@@ -208,7 +255,8 @@ impl Source {
 /// A file's name without its extension, made fit for any compiler.
 pub(super) fn plain_stem(path: &Path) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+    let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
+    stem.chars().map(plain).take(200).collect()
 }
 
 /// The text is UTF-8 from here on, so a declaration that says otherwise is corrected.

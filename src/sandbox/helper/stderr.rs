@@ -8,6 +8,7 @@ use rustix::fs::OFlags;
 use rustix::io::Errno;
 
 use super::sys;
+use crate::util::text::{without_cut_end, without_cut_start};
 
 const HEAD: usize = 32 << 10;
 const TAIL: usize = 8 << 10;
@@ -72,10 +73,14 @@ impl Stderr {
         while self.drain()? > 0 {}
         let mut kept = std::mem::take(&mut self.head);
         let dropped = self.total - (kept.len() + self.tail.len()) as u64;
+        let mut tail = &*self.tail.make_contiguous();
         if dropped > 0 {
+            kept.truncate(without_cut_end(&kept).len());
+            tail = without_cut_start(tail);
+            let dropped = self.total - (kept.len() + tail.len()) as u64;
             kept.extend(format!("\n[{dropped} bytes are cut]\n").bytes());
         }
-        kept.extend(&self.tail);
+        kept.extend(tail);
         Ok(kept)
     }
 }

@@ -173,7 +173,7 @@ fn in_full(prepared: &Prepared) -> Result<ProblemInFull> {
 fn start_of(data: &Data) -> Result<String> {
     let start = read_start(&data.open()?, MAX_SAMPLE + 1)?;
     Ok(match start.len() > MAX_SAMPLE {
-        true => text::printable(&start[..MAX_SAMPLE]) + "...",
+        true => text::printable(text::without_cut_end(&start[..MAX_SAMPLE])) + "...",
         false => text::printable(&start),
     })
 }

@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 
 use super::files::FileStore;
 use super::{decode, encode};
-use crate::cache::Digest;
+use crate::cache::{Digest, SealedFile};
 use crate::judging::{Data, Judge, Prepared, TestData};
 use crate::problem::{
-    CheckerKind, Input, Io, Jury, JurySource, Kind, Problem, Settings, Task, Test,
+    CachedFiles, CheckerKind, Input, Io, Jury, JurySource, Kind, Problem, Settings, Task, Test,
 };
 use crate::program::build::Source;
 use crate::program::language::Language;
@@ -143,7 +143,7 @@ pub(super) async fn fetch(
     let manifest: BundleManifest = decode(&read_bytes(&manifest.path, Bytes::mib(1024))?)?;
     let keep = |digest: Digest| async move {
         let data = store.keep(digest, judge).await?;
-        Ok::<_, Error>((PathBuf::from(digest.to_string()), data.path))
+        Ok::<_, Error>((PathBuf::from(digest.to_string()), Arc::new(data)))
     };
     let kept = stream::iter(manifest.files.clone()).map(keep);
     let kept = kept.buffer_unordered(AT_ONCE).try_collect().await?;
@@ -154,19 +154,23 @@ pub(super) async fn fetch(
 fn unpack(
     judge: &Judge,
     manifest: BundleManifest,
-    kept: &HashMap<PathBuf, PathBuf>,
+    kept: &HashMap<PathBuf, Arc<SealedFile>>,
 ) -> Result<Prepared> {
     let incomplete = || Error::judge("the package names a file that it does not hold");
     let mut problem = manifest.problem;
     problem.jury.declared.grader = manifest.grader;
     each_file(&mut problem, |path| {
-        path.clone_from(kept.get(path).ok_or_else(incomplete)?);
+        path.clone_from(&kept.get(path).ok_or_else(incomplete)?.path);
         Ok(())
     })?;
     problem.settings = Arc::new(Settings {
         compile_limits: manifest.compile_limits,
         jury_limits: manifest.jury_limits,
         read_elsewhere: manifest.programs.into_iter().collect(),
+        cached: Arc::new(CachedFiles {
+            files: (kept.values().map(|it| (it.path.clone(), Arc::clone(it)))).collect(),
+            zip: None,
+        }),
         ..Settings::default()
     });
     // Else a package could name any file of the worker's as its checker.

@@ -8,8 +8,8 @@ use async_nats::{HeaderMap, Message};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
 use super::{Cluster, FILES};
-use crate::cache::{Blob, Digest};
-use crate::judging::{Data, Judge};
+use crate::cache::{Digest, SealedFile};
+use crate::judging::Judge;
 use crate::service::runtime::blocking;
 use crate::util::error::{Doing, Error, Result};
 
@@ -108,21 +108,18 @@ impl FileStore {
     }
 
     /// The file of this hash in the judge's cache, fetched if it is not there.
-    pub async fn keep(&self, digest: Digest, judge: &Judge) -> Result<Data> {
-        let (cache, note) = (judge.cache.clone(), Digest::key("fetched", &digest));
-        let kept = |blob: Blob| Some(Data::cached(blob, cache.blob(&blob)?));
-        if let Some(data) = cache.note(note).and_then(kept) {
-            return Ok(data);
+    pub async fn keep(&self, digest: Digest, judge: &Judge) -> Result<SealedFile> {
+        let (cache, to_look) = (judge.cache.clone(), judge.cache.clone());
+        if let Some(blob) = blocking(move || to_look.blob(digest)).await? {
+            return Ok(blob);
         }
-        let aside = tempfile::tempfile_in(cache.folder()).doing("make a file in the cache")?;
+        let aside = cache.nameless_file().doing("make a file in the cache")?;
         let mut aside = tokio::fs::File::from_std(aside);
         self.download(digest, &mut aside).await?;
         let mut aside = aside.into_std().await;
         blocking(move || {
             aside.rewind().doing("read a fetched file")?;
-            let (blob, path) = cache.put_blob(aside)?;
-            cache.put_note(note, &blob)?;
-            Ok(Data::cached(blob, path))
+            cache.put_blob(aside)
         })
         .await
     }

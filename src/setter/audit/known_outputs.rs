@@ -76,9 +76,9 @@ fn stand_ins(
             .output
             .filter(|_| attempt.verdict == Verdict::Accepted);
         let kept = output.map(|file| judge.cache.put_blob(reader(&file)));
-        Ok(kept.transpose()?.map(|(blob, path)| KnownOutputs {
+        Ok(kept.transpose()?.map(|blob| KnownOutputs {
             test,
-            output: Data::cached(blob, path),
+            output: Data::cached(blob),
             is_answer: false,
         }))
     })?;

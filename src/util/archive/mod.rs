@@ -9,8 +9,9 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, GBK, UTF_8};
 use unicode_normalization::UnicodeNormalization;
 use zip::ZipArchive;
+use zip::result::ZipError;
 
-use crate::util::error::{Error, Result};
+use crate::util::error::{Error, Result, is_host_fault, unless_unfit};
 use crate::util::text::{cut, is_likely_gbk, one_line};
 use crate::util::units::Bytes;
 
@@ -47,28 +48,43 @@ enum Kind {
 
 /// Whether the file at `path` begins as a zip does, whatever its name.
 pub fn is_zip(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
     let mut head = [0; 4];
-    path.is_file()
-        && File::open(path).is_ok_and(|mut file| file.read_exact(&mut head).is_ok())
-        && matches!(&head, b"PK\x03\x04" | b"PK\x05\x06")
+    match File::open(path).and_then(|mut file| file.read_exact(&mut head)) {
+        Ok(()) => matches!(&head, b"PK\x03\x04" | b"PK\x05\x06"),
+        // Whatever reads it next reports the cause.
+        Err(cause) => {
+            is_host_fault(&cause)
+                && path
+                    .extension()
+                    .is_some_and(|it| it.eq_ignore_ascii_case("zip"))
+        }
+    }
 }
 
-/// Whether the zip at `path` has an entry whose name `fits`.
-pub fn holds(path: &Path, fits: impl Fn(&Path) -> bool) -> bool {
-    let zip = File::open(path).ok().map(BufReader::new);
-    zip.and_then(|file| ZipArchive::new(file).ok())
-        .is_some_and(|zip| {
-            let mut names = zip.file_names_raw().map(String::from_utf8_lossy);
-            names.any(|name| fits(Path::new(&*name)))
-        })
+/// Whether the zip at `path` has an entry whose name `fits`. One that is damaged has none.
+pub fn holds(path: &Path, fits: impl Fn(&Path) -> bool) -> Result<bool> {
+    Ok(unless_unfit(open(path))?.is_some_and(|zip| {
+        let mut names = zip.file_names_raw().map(String::from_utf8_lossy);
+        names.any(|name| fits(Path::new(&*name)))
+    }))
+}
+
+fn open(path: &Path) -> Result<Zip> {
+    let file = File::open(path).map_err(|cause| Error::unreadable(path, cause))?;
+    ZipArchive::new(BufReader::new(file)).map_err(|cause| match cause {
+        ZipError::Io(cause) if is_host_fault(&cause) => Error::unreadable(path, cause),
+        cause => damaged(cause).within(path.display()),
+    })
 }
 
 /// Unpacks the zip at `path` into the folder `into`, which is new or empty. What file managers add,
 /// such as `__MACOSX`, is left out. After an error the caller removes `into`.
 pub fn unpack(path: &Path, into: &Path, bounds: Bounds) -> Result<()> {
-    let file = File::open(path).map_err(|cause| Error::unreadable(path, cause))?;
-    let unpack = || {
-        let mut zip = ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
+    let mut zip = open(path)?;
+    let mut unpack = || {
         let entries = list(&zip, bounds)?;
         make_folder(into)?;
         // Links are made last, so that nothing is written through one.
@@ -196,7 +212,10 @@ fn write(zip: &mut Zip, entry: &Entry, into: &Path) -> Result<()> {
     let place = into.join(&entry.path);
     let in_entry = |cause| damaged(format!("{}: {cause}", shown(entry.name())));
     let content = zip.by_index(entry.index);
-    let mut content = content.map_err(|cause| in_entry(cause.to_string()))?;
+    let mut content = content.map_err(|cause| match cause {
+        ZipError::Io(cause) if is_host_fault(&cause) => Error::unreadable(&entry.path, cause),
+        cause => in_entry(cause.to_string()),
+    })?;
     let failed = |cause| unwritable(&place, cause);
     match entry.kind {
         Kind::Folder => Ok(()),
@@ -268,11 +287,13 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 }
 
 fn unwritable(path: &Path, cause: io::Error) -> Error {
-    use io::ErrorKind::{AlreadyExists, InvalidFilename, InvalidInput, NotFound};
+    use io::ErrorKind::{AlreadyExists, InvalidFilename, InvalidInput, NotADirectory, NotFound};
     let name = shown(&path.file_name().unwrap_or_default().to_string_lossy());
     match cause.kind() {
         AlreadyExists => Error::usage(format!("it holds `{name}` twice")).help("zip it again"),
-        InvalidFilename | InvalidInput | NotFound => damaged(format!("{name}: {cause}")),
+        InvalidFilename | InvalidInput | NotADirectory | NotFound => {
+            damaged(format!("{name}: {cause}"))
+        }
         _ => Error::judge(format!("cannot write {}: {cause}", path.display()))
             .help("free some room there"),
     }

@@ -3,6 +3,7 @@
 mod access;
 mod api;
 mod durability;
+mod host_faults;
 mod openapi;
 mod packages;
 mod page;

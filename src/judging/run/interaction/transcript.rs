@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::util::text::printable;
+use crate::util::text::{printable, without_cut_end};
 use crate::util::units::Bytes;
 
 const MAX_SIZE: Bytes = Bytes::mib(16);
@@ -60,12 +60,11 @@ impl Transcript {
 
     pub fn text(&self) -> String {
         let end = if self.is_between_lines() { "" } else { "\n" };
-        let cut = if self.is_cut {
-            "[the rest is cut]\n"
-        } else {
-            ""
+        let (bytes, cut) = match self.is_cut {
+            true => (without_cut_end(&self.bytes), "[the rest is cut]\n"),
+            false => (&*self.bytes, ""),
         };
-        format!("{}{end}{cut}", printable(&self.bytes))
+        format!("{}{end}{cut}", printable(bytes))
     }
 
     /// Where in `folder` the transcript of one source on one test goes.
