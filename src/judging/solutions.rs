@@ -5,7 +5,7 @@ use crate::problem::{JurySource, Problem, Solution};
 use crate::program::build::Source;
 use crate::report::Report;
 use crate::score::verdict::Verdict;
-use crate::util::error::{Error, Result};
+use crate::util::error::{Error, Fault, Result};
 
 /// One of the jury's solutions, judged.
 pub struct Judged {
@@ -29,9 +29,24 @@ impl Judged {
 impl Judge {
     /// Reads one of the jury's solutions. It fails if this host lacks its language.
     pub(crate) fn read_solution(&self, problem: &Problem, source: &JurySource) -> Result<Source> {
-        let source = problem.read_solution(source)?;
-        self.builder.key(&source)?;
-        Ok(source)
+        self.read_runnable(problem, source)?
+    }
+
+    /// [`Judge::read_solution`], where the inner error is a reason to leave the solution out, and the
+    /// outer one a fault of the host.
+    pub(super) fn read_runnable(
+        &self,
+        problem: &Problem,
+        source: &JurySource,
+    ) -> Result<Result<Source>> {
+        let source = match problem.read_solution(source) {
+            Err(unfit) if unfit.fault() == Fault::Usage => return Ok(Err(unfit)),
+            source => source?,
+        };
+        match self.builder.key(&source) {
+            Err(fault) if self.is_short_of_room() => Err(fault),
+            key => Ok(key.map(|_| source)),
+        }
     }
 
     /// Judges `solutions` as submissions are. One that has yet to show the verdict that it must
@@ -44,7 +59,7 @@ impl Judge {
     ) -> Result<(Vec<Judged>, Vec<Unrun>)> {
         let (mut read, mut unrun) = (Vec::new(), Vec::new());
         for solution in solutions {
-            match self.read_solution(&prepared.problem, &solution.source) {
+            match self.read_runnable(&prepared.problem, &solution.source)? {
                 Ok(source) => read.push((solution, source)),
                 Err(cause) => unrun.push((solution, cause)),
             }

@@ -12,7 +12,7 @@ use crate::program::build::Source;
 use crate::report::{Report, TestReport};
 use crate::sandbox::Limits;
 use crate::score::verdict::Verdict;
-use crate::util::error::{Result, unless_unfit};
+use crate::util::error::Result;
 use crate::util::units::show_time;
 
 /// The time limit while the solutions are timed.
@@ -39,8 +39,7 @@ impl Judge {
         // A solution in a language that this host lacks is left out.
         let mut runs: Vec<Run> = Vec::new();
         for (source, tests) in &rule.runs {
-            let source = unless_unfit(prepared.problem.read_solution(source))?;
-            let source = source.filter(|source| self.builder.key(source).is_ok());
+            let source = self.read_runnable(&prepared.problem, source)?.ok();
             runs.extend(source.map(|source| (source, tests.as_deref())));
         }
         let (slowest, reports) = self.slowest(prepared, &runs)?;

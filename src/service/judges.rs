@@ -104,7 +104,7 @@ async fn judge_once(service: &Arc<Service>, ticket: &Ticket) -> Result<(Report, 
     let (judge, queue) = (Arc::clone(&service.judge), Arc::clone(&service.queue));
     let judged = contained(move || {
         let submission = Submission::new(&served.prepared, source);
-        judge.judge_arrival_noting_faults(&submission, &|step| queue.step(&followed, step))
+        judge.judge_arrival(&submission, &|step| queue.step(&followed, step))
     });
     judged.await
 }

@@ -282,3 +282,22 @@ fn no_message_splits_a_character() {
         );
     }
 }
+
+#[test]
+fn no_time_limit_is_derived_with_a_broken_toolchain() {
+    let desk = Desk::new();
+    desk.write("p/problem.yaml", "name: Sum")
+        .sum_tests("p/data/secret", 1)
+        .write("p/submissions/accepted/quick.sh", ADD)
+        .write("p/submissions/accepted/slow.c", SUM)
+        .write(
+            "judge.toml",
+            format!("{SHELL}[languages.c]\ncompile = 'false'"),
+        )
+        .write("a.sh", ADD);
+    desk.judge("run p a.sh")
+        .expect(3, &["none can be derived", "simplest program"]);
+    desk.write("judge.toml", SHELL)
+        .judge("run p a.sh")
+        .expect(0, &["states no time limit"]);
+}

@@ -33,16 +33,8 @@ pub struct Tested {
 
 impl Judge {
     /// Judges one submission beside whatever else is being judged. Call it from no worker thread.
+    /// With the report comes the fault of the host that spoilt it, if one did.
     pub(crate) fn judge_arrival(
-        &self,
-        submission: &Submission,
-        tell: &(dyn Fn(Step) + Sync),
-    ) -> Result<Report> {
-        Ok(self.judge_arrival_noting_faults(submission, tell)?.0)
-    }
-
-    /// [`Judge::judge_arrival`], with the fault of the host that spoilt the report, if one did.
-    pub(crate) fn judge_arrival_noting_faults(
         &self,
         submission: &Submission,
         tell: &(dyn Fn(Step) + Sync),

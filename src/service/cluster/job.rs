@@ -156,14 +156,17 @@ impl ReceivedJob {
         let job: ClusterJob = decode(&self.state.cluster.body(&self.message).await?)?;
         let prepared = self.state.package(job.package).await?;
         let (judge, untold) = (Arc::clone(&self.state.judge), Arc::clone(&self.untold));
-        contained(move || {
+        let judged = contained(move || {
             let submission = Submission {
                 all_tests: job.all_tests,
                 ..Submission::new(&prepared, job.source)
             };
             judge.judge_arrival(&submission, &|step| lock(&untold).push(step))
-        })
-        .await
+        });
+        let (report, fault) = judged.await?;
+        // The package is fetched anew, since the fault may be a damaged file in the cache.
+        let fault = fault.inspect(|_| lock(&self.state.packages).clear());
+        fault.map_or(Ok(report), Err)
     }
 
     async fn conclude(&self, judged: Result<Report>) {
@@ -176,9 +179,8 @@ impl ReceivedJob {
             Ok(report) if self.was_frozen() && is_slow(report) => {
                 return tracing::warn!("{ticket}: dropped, because this worker stood still");
             }
-            // The fault may be this host's, or a damaged file in its cache.
+            // The jury's program may have failed only on this host.
             Ok(report) if report.verdict == Verdict::JudgeError && delivery == 1 => {
-                lock(&self.state.packages).clear();
                 return self.hand_back("it got a judge error", None).await;
             }
             Err(error) if delivery < TRIES => {
