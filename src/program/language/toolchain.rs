@@ -226,6 +226,14 @@ fn expand(pattern: &str) -> Vec<PathBuf> {
     ) else {
         return Vec::new();
     };
+    if !pattern.contains(['*', '?']) {
+        // This takes no descriptor, for lack of which a header would seem to be missing.
+        return path
+            .exists()
+            .then(|| folder.join(name))
+            .into_iter()
+            .collect();
+    }
     let name = WildMatch::new(&name.to_string_lossy());
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     entries
