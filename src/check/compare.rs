@@ -32,11 +32,11 @@ pub enum Flaw {
     Collection,
 }
 
-pub type Found = io::Result<Option<Difference>>;
+pub type Compared = io::Result<Option<Difference>>;
 
 impl Comparison {
-    pub(super) fn first_difference(self, output: &File, answer: &File) -> Found {
-        let mut pair = Pair {
+    pub(super) fn first_difference(self, output: &File, answer: &File) -> Compared {
+        let mut pair = Cursors {
             output: Cursor::new(output)?,
             answer: Cursor::new(answer)?,
         };
@@ -76,20 +76,20 @@ pub fn is_within(tolerance: f64, got: f64, expected: f64) -> bool {
 /// A place in a block of the output, and one in a block of the answer.
 type Offsets = [usize; 2];
 
-pub struct Pair<'a> {
+pub struct Cursors<'a> {
     pub output: Cursor<'a>,
     pub answer: Cursor<'a>,
 }
 
-impl Pair<'_> {
-    pub fn exact(&mut self) -> Found {
+impl Cursors<'_> {
+    pub fn exact(&mut self) -> Compared {
         self.skip_common()?;
         Ok((self.output.peek()? != self.answer.peek()?).then(|| self.here()))
     }
 
     /// The same lines, but for `padding` at their ends and lines of it at the end. A carriage
     /// return is always padding.
-    pub fn lines(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Found {
+    pub fn lines(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Compared {
         loop {
             self.skip_common()?;
             let parted = self.here();
@@ -114,7 +114,7 @@ impl Pair<'_> {
     }
 
     /// Both files have only `padding` and line feeds left.
-    pub fn nothing_more(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Found {
+    pub fn nothing_more(&mut self, padding: impl Fn(u8) -> bool + Copy) -> Compared {
         let is_empty = |byte| byte == b'\n' || padding(byte);
         let rests = (self.output.skip(is_empty)?, self.answer.skip(is_empty)?);
         Ok((rests != (None, None)).then(|| self.here()))
@@ -125,7 +125,7 @@ impl Pair<'_> {
         &mut self,
         spaces_matter: bool,
         mut are_alike: impl FnMut(&mut Self) -> io::Result<bool>,
-    ) -> Found {
+    ) -> Compared {
         loop {
             let begun = self.skip_common()?;
             let next = [self.output.peek()?, self.answer.peek()?];

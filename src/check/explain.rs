@@ -26,20 +26,22 @@ struct Side<'a> {
 
 /// What is shown of the place where two files part.
 #[derive(PartialEq)]
-enum View {
+enum Excerpting {
     Tokens,
     Lines,
     /// Lines with their ends.
     Bytes,
 }
 
-fn view(comparison: Comparison) -> View {
+fn view(comparison: Comparison) -> Excerpting {
     use Comparison::*;
     match comparison {
-        Kattis(flags) if flags.space_change_sensitive => View::Bytes,
-        Exact | HydroStrict | LemonLines => View::Bytes,
-        Lines | Cms | Hydro | LemonDiff | Stock(super::Stock("fcmp" | "lcmp")) => View::Lines,
-        Tokens | Numbers(_) | Kattis(_) | Stock(_) | LemonTokens | LemonReals(_) => View::Tokens,
+        Kattis(flags) if flags.space_change_sensitive => Excerpting::Bytes,
+        Exact | HydroStrict | LemonLines => Excerpting::Bytes,
+        Lines | Cms | Hydro | LemonDiff | Stock(super::Stock("fcmp" | "lcmp")) => Excerpting::Lines,
+        Tokens | Numbers(_) | Kattis(_) | Stock(_) | LemonTokens | LemonReals(_) => {
+            Excerpting::Tokens
+        }
     }
 }
 
@@ -70,12 +72,12 @@ pub fn explain(
             let about = about_tokens(comparison, &mut got, &mut expected)?;
             format!("{about}, which is not {kind}")
         }
-        (None, View::Tokens) if got.token()? != expected.token()? => {
+        (None, Excerpting::Tokens) if got.token()? != expected.token()? => {
             about_tokens(comparison, &mut got, &mut expected)?
         }
         (None, view) => {
             let (line, column) = (got.line, got.offset - got.line_start() + 1);
-            let exact = view == View::Bytes;
+            let exact = view == Excerpting::Bytes;
             let (wanted, found) = (expected.line_around(exact)?, got.line_around(exact)?);
             let about = expected_and_got(&wanted, &found);
             match wanted == found {

@@ -2,11 +2,11 @@
 
 use std::io;
 
-use super::compare::{Difference, Found, Pair};
+use super::compare::{Compared, Cursors, Difference};
 use super::comparison::KattisFlags;
 use super::cursor::{Cursor, is_blank, is_space};
 
-pub fn kattis(pair: &mut Pair, flags: KattisFlags) -> Found {
+pub fn kattis(pair: &mut Cursors, flags: KattisFlags) -> Compared {
     let are_close = |got: f64, expected: f64| {
         let error = (got - expected).abs();
         flags.absolute.is_some_and(|most| error <= most)
@@ -24,7 +24,7 @@ pub fn kattis(pair: &mut Pair, flags: KattisFlags) -> Found {
     })
 }
 
-fn are_equal_but_for_case(pair: &mut Pair) -> io::Result<bool> {
+fn are_equal_but_for_case(pair: &mut Cursors) -> io::Result<bool> {
     let letter = |byte: Option<u8>| {
         byte.filter(|&b| !is_space(b))
             .map(|b| b.to_ascii_lowercase())
@@ -42,7 +42,7 @@ fn are_equal_but_for_case(pair: &mut Pair) -> io::Result<bool> {
 }
 
 /// The same tokens on each line, but for blank lines at the end.
-pub fn tokens_by_line(pair: &mut Pair, indents_matter: bool) -> Found {
+pub fn tokens_by_line(pair: &mut Cursors, indents_matter: bool) -> Compared {
     loop {
         let begun = pair.skip_common()?;
         let parted = pair.here();
@@ -73,25 +73,25 @@ fn begins_a_line(cursor: &mut Cursor) -> io::Result<bool> {
     Ok(is_line_feed)
 }
 
-pub fn diff_but_for_spaces(pair: &mut Pair) -> Found {
+pub fn diff_but_for_spaces(pair: &mut Cursors) -> Compared {
     let found = tokens_by_line(pair, true)?;
     found.map_or_else(|| as_many_lines(pair, |_| true), |found| Ok(Some(found)))
 }
 
 /// Empty lines at the end are dropped, but one that holds a space counts.
-pub fn hydro(pair: &mut Pair) -> Found {
+pub fn hydro(pair: &mut Cursors) -> Compared {
     let found = pair.lines(|byte| matches!(byte, b' ' | b'\t' | b'\r'))?;
     let counts = |byte| !matches!(byte, b'\r' | b'\n');
     found.map_or_else(|| as_many_lines(pair, counts), |found| Ok(Some(found)))
 }
 
-pub fn hydro_strict(pair: &mut Pair) -> Found {
+pub fn hydro_strict(pair: &mut Cursors) -> Compared {
     let found = pair.lines(|byte| byte == b'\r')?;
     found.map_or_else(|| as_many_lines(pair, |_| true), |found| Ok(Some(found)))
 }
 
 /// In both files, the last byte that `counts` is on the same line.
-fn as_many_lines(pair: &mut Pair, counts: impl Fn(u8) -> bool + Copy) -> Found {
+fn as_many_lines(pair: &mut Cursors, counts: impl Fn(u8) -> bool + Copy) -> Compared {
     let (got, output) = last_line(&mut pair.output, counts)?;
     let (expected, answer) = last_line(&mut pair.answer, counts)?;
     let ends = pair.here();

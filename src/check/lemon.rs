@@ -5,7 +5,7 @@
 
 use std::io;
 
-use super::compare::{Difference, Flaw, Found, MAX_NUMBER, Pair, is_within};
+use super::compare::{Compared, Cursors, Difference, Flaw, MAX_NUMBER, is_within};
 use super::cursor::{Cursor, is_blank, is_space};
 
 const PIECE: usize = 32;
@@ -48,23 +48,23 @@ impl Pieces {
     }
 }
 
-pub fn lines(pair: &mut Pair) -> Found {
+pub fn lines(pair: &mut Cursors) -> Compared {
     compare(pair, Pieces::next_of_a_line, |got, expected| {
         !got.met_the_end || expected.met_the_end
     })
 }
 
-pub fn tokens(pair: &mut Pair) -> Found {
+pub fn tokens(pair: &mut Cursors) -> Compared {
     compare(pair, Pieces::next_of_a_token, |got, expected| {
         got.line == expected.line || got.piece.is_empty() || got.met_the_end && expected.met_the_end
     })
 }
 
 fn compare(
-    pair: &mut Pair,
+    pair: &mut Cursors,
     next: impl Fn(&mut Pieces, &mut Cursor) -> io::Result<()>,
     are_in_step: impl Fn(&Pieces, &Pieces) -> bool,
-) -> Found {
+) -> Compared {
     if pair.exact()?.is_none() {
         return Ok(None);
     }
@@ -85,7 +85,7 @@ fn compare(
     Ok(None)
 }
 
-pub fn reals(pair: &mut Pair, decimals: u8) -> Found {
+pub fn reals(pair: &mut Cursors, decimals: u8) -> Compared {
     let tolerance = 0.1f64.powi(decimals.into());
     let real = |word: &[u8]| std::str::from_utf8(word).ok()?.parse::<f64>().ok();
     loop {

@@ -49,7 +49,7 @@ pub struct Leftovers {
     are_shared: bool,
 }
 
-/// All that came of a referee's run.
+/// All that came of a jury program's run.
 pub struct Review {
     pub check: Check,
     /// If there is to be another pass.

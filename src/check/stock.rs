@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io;
 
 use super::Stock;
-use super::compare::{Difference, Flaw, Found, Pair, SLACK};
+use super::compare::{Compared, Cursors, Difference, Flaw, SLACK};
 use super::cursor::{Cursor, is_space};
 
 /// testlib refuses a longer token.
@@ -12,7 +12,7 @@ const MAX_TOKEN: usize = 32 << 20;
 
 /// What a token has to be.
 #[derive(Clone, Copy)]
-enum Kind {
+enum TokenType {
     Word,
     Int32,
     Int64,
@@ -30,24 +30,24 @@ enum Value<'a> {
     Number(f64),
 }
 
-pub fn compare(pair: &mut Pair, Stock(name): Stock) -> Found {
+pub fn compare(pair: &mut Cursors, Stock(name): Stock) -> Compared {
     pair.output.skip_bom()?;
     let all = |kind| move |_: &[u8]| kind;
     match name {
-        "acmp" | "rcmp" => one(pair, Kind::Absolute(1.5e-6)),
-        "dcmp" => one(pair, Kind::Real(1e-6)),
-        "icmp" => one(pair, Kind::Int32),
-        "hcmp" => one(pair, Kind::Huge),
-        "yesno" => one(pair, Kind::YesNo),
-        "ncmp" => many(pair, all(Kind::Int64)),
-        "nyesno" => many(pair, all(Kind::YesNo)),
-        "rcmp4" => many(pair, all(Kind::Real(1e-4))),
-        "rcmp6" => many(pair, all(Kind::Real(1e-6))),
-        "rcmp9" => many(pair, all(Kind::Real(1e-9))),
-        "rncmp" => many(pair, all(Kind::Absolute(1.5e-5))),
+        "acmp" | "rcmp" => one(pair, TokenType::Absolute(1.5e-6)),
+        "dcmp" => one(pair, TokenType::Real(1e-6)),
+        "icmp" => one(pair, TokenType::Int32),
+        "hcmp" => one(pair, TokenType::Huge),
+        "yesno" => one(pair, TokenType::YesNo),
+        "ncmp" => many(pair, all(TokenType::Int64)),
+        "nyesno" => many(pair, all(TokenType::YesNo)),
+        "rcmp4" => many(pair, all(TokenType::Real(1e-4))),
+        "rcmp6" => many(pair, all(TokenType::Real(1e-6))),
+        "rcmp9" => many(pair, all(TokenType::Real(1e-9))),
+        "rncmp" => many(pair, all(TokenType::Absolute(1.5e-5))),
         "caseicmp" => many(pair, label_or_integer),
         "casencmp" => cases(pair, label_or_integer),
-        "casewcmp" => cases(pair, all(Kind::Word)),
+        "casewcmp" => cases(pair, all(TokenType::Word)),
         "uncmp" => unordered(pair),
         "fcmp" => lines(pair, false),
         "lcmp" => lines(pair, true),
@@ -56,7 +56,7 @@ pub fn compare(pair: &mut Pair, Stock(name): Stock) -> Found {
             pair.output.seek(0);
             pair.answer.seek(0);
             pair.output.skip_bom()?;
-            many(pair, all(Kind::Word))
+            many(pair, all(TokenType::Word))
         }
     }
 }
@@ -75,7 +75,7 @@ struct Tokens {
 
 impl Tokens {
     /// Returns where they begin.
-    fn read(&mut self, pair: &mut Pair) -> io::Result<Difference> {
+    fn read(&mut self, pair: &mut Cursors) -> io::Result<Difference> {
         pair.output.skip(is_gap)?;
         pair.answer.skip(is_gap)?;
         let here = pair.here();
@@ -86,7 +86,7 @@ impl Tokens {
         Ok(here)
     }
 
-    fn compare(&self, kind: Kind, here: Difference) -> Option<Difference> {
+    fn compare(&self, kind: TokenType, here: Difference) -> Option<Difference> {
         let flaw = match (kind.read(&self.got), kind.read(&self.expected)) {
             (_, None) if !self.expected.is_empty() => Some(Flaw::Answer(kind.name())),
             (None, Some(_)) if !self.got.is_empty() => Some(Flaw::Output(kind.name())),
@@ -98,11 +98,11 @@ impl Tokens {
 }
 
 /// One token. What follows it in the answer is not read.
-fn one(pair: &mut Pair, kind: Kind) -> Found {
+fn one(pair: &mut Cursors, kind: TokenType) -> Compared {
     let mut tokens = Tokens::default();
     let here = tokens.read(pair)?;
     let answer_goes_on = pair.answer.skip(is_gap)?.is_some();
-    if tokens.expected.is_empty() || answer_goes_on && matches!(kind, Kind::Huge) {
+    if tokens.expected.is_empty() || answer_goes_on && matches!(kind, TokenType::Huge) {
         let flaw = Some(Flaw::Answer("the one token of the file"));
         return Ok(Some(Difference { flaw, ..here }));
     }
@@ -112,7 +112,7 @@ fn one(pair: &mut Pair, kind: Kind) -> Found {
     }
 }
 
-fn many(pair: &mut Pair, kind_of: impl Fn(&[u8]) -> Kind) -> Found {
+fn many(pair: &mut Cursors, kind_of: impl Fn(&[u8]) -> TokenType) -> Compared {
     let mut tokens = Tokens::default();
     loop {
         let here = tokens.read(pair)?;
@@ -125,15 +125,15 @@ fn many(pair: &mut Pair, kind_of: impl Fn(&[u8]) -> Kind) -> Found {
     }
 }
 
-fn label_or_integer(word: &[u8]) -> Kind {
+fn label_or_integer(word: &[u8]) -> TokenType {
     match word == b"Case" || word.ends_with(b":") {
-        true => Kind::Word,
-        false => Kind::Int64,
+        true => TokenType::Word,
+        false => TokenType::Int64,
     }
 }
 
 /// These read each case up to the next `Case`, so they overlook that word at the end.
-fn cases(pair: &mut Pair, kind_of: impl Fn(&[u8]) -> Kind) -> Found {
+fn cases(pair: &mut Cursors, kind_of: impl Fn(&[u8]) -> TokenType) -> Compared {
     let has_cases = pair.answer.skip(is_gap)?.is_some();
     let Some(found) = many(pair, kind_of)? else {
         return Ok(None);
@@ -149,8 +149,8 @@ fn cases(pair: &mut Pair, kind_of: impl Fn(&[u8]) -> Kind) -> Found {
 }
 
 /// Sums of randomly keyed hashes stand for the numbers, so that none has to be kept.
-fn unordered(pair: &mut Pair) -> Found {
-    let (keys, kind) = (RandomState::new(), Kind::Int64);
+fn unordered(pair: &mut Cursors) -> Compared {
+    let (keys, kind) = (RandomState::new(), TokenType::Int64);
     let (mut tokens, mut balance) = (Tokens::default(), 0u64);
     loop {
         let here = tokens.read(pair)?;
@@ -175,7 +175,7 @@ fn unordered(pair: &mut Pair) -> Found {
     }
 }
 
-fn lines(pair: &mut Pair, by_tokens: bool) -> Found {
+fn lines(pair: &mut Cursors, by_tokens: bool) -> Compared {
     loop {
         let start = pair.answer.position();
         if line_byte(&mut pair.answer)?.is_none() && pair.answer.peek()?.is_none() {
@@ -212,20 +212,20 @@ fn line_byte(cursor: &mut Cursor) -> io::Result<Option<u8>> {
     Ok((byte != b'\n').then_some(byte))
 }
 
-fn output_ends(pair: &mut Pair) -> Found {
+fn output_ends(pair: &mut Cursors) -> Compared {
     pair.answer.skip(|_| true)?;
     Ok(pair.output.skip(is_gap)?.map(|_| pair.here()))
 }
 
-impl Kind {
+impl TokenType {
     fn name(self) -> &'static str {
         match self {
-            Kind::Word => "a token",
-            Kind::Int32 => "a plain 32-bit integer",
-            Kind::Int64 => "a plain 64-bit integer",
-            Kind::Huge => "a plain integer",
-            Kind::YesNo => "YES or NO",
-            Kind::Absolute(_) | Kind::Real(_) => "a number",
+            TokenType::Word => "a token",
+            TokenType::Int32 => "a plain 32-bit integer",
+            TokenType::Int64 => "a plain 64-bit integer",
+            TokenType::Huge => "a plain integer",
+            TokenType::YesNo => "YES or NO",
+            TokenType::Absolute(_) | TokenType::Real(_) => "a number",
         }
     }
 
@@ -236,17 +236,17 @@ impl Kind {
             _ => token == b"0",
         };
         let is_valid = match self {
-            Kind::Word => !token.is_empty(),
-            Kind::Int32 => is_integer() && text()?.parse::<i32>().is_ok(),
-            Kind::Int64 => is_integer() && text()?.parse::<i64>().is_ok(),
-            Kind::Huge => is_integer(),
-            Kind::YesNo => {
+            TokenType::Word => !token.is_empty(),
+            TokenType::Int32 => is_integer() && text()?.parse::<i32>().is_ok(),
+            TokenType::Int64 => is_integer() && text()?.parse::<i64>().is_ok(),
+            TokenType::Huge => is_integer(),
+            TokenType::YesNo => {
                 let mut words = [&b"yes"[..], b"no"].into_iter();
                 return words
                     .find(|word| word.eq_ignore_ascii_case(token))
                     .map(Value::Text);
             }
-            Kind::Absolute(_) | Kind::Real(_) => {
+            TokenType::Absolute(_) | TokenType::Real(_) => {
                 let digits = text().filter(|_| token.iter().any(u8::is_ascii_digit));
                 return digits?.parse().ok().map(Value::Number);
             }
@@ -260,8 +260,10 @@ impl Kind {
         };
         let is_infinite = |number: f64| number.abs() > 1e300;
         match self {
-            Kind::Absolute(error) => got == expected || (got - expected).abs() <= error + SLACK,
-            Kind::Real(error) if !is_infinite(got) && !is_infinite(expected) => {
+            TokenType::Absolute(error) => {
+                got == expected || (got - expected).abs() <= error + SLACK
+            }
+            TokenType::Real(error) if !is_infinite(got) && !is_infinite(expected) => {
                 let error = error + SLACK;
                 let (a, b) = (expected * (1.0 - error), expected * (1.0 + error));
                 (got - expected).abs() <= error || (a.min(b)..=a.max(b)).contains(&got)

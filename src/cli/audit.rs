@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::findings::{self, Evidence};
+use super::findings::{self, EvidenceFlags};
 use super::shared::{Exit, Shared};
 use crate::problem::{Overrides, Problem};
 use crate::setter::audit::audit;
@@ -19,7 +19,7 @@ pub struct Audit {
     /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
     problem: PathBuf,
     #[command(flatten)]
-    evidence: Evidence,
+    evidence: EvidenceFlags,
     #[command(flatten)]
     overrides: Overrides,
 }

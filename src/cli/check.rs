@@ -21,7 +21,7 @@ const MAX_PIPED: Bytes = Bytes::mib(1024);
 /// Run a problem's checker on one output
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  judge check manhattan 1.in mine.out 1.ans")]
-pub struct Check {
+pub struct CheckCommand {
     /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
     problem: PathBuf,
     /// The test's input
@@ -34,7 +34,7 @@ pub struct Check {
     overrides: Overrides,
 }
 
-impl Check {
+impl CheckCommand {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
         if !problem.uses_checker() {

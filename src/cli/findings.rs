@@ -13,13 +13,13 @@ use crate::util::error::Result;
 use crate::util::text::{count, one_line};
 
 #[derive(clap::Args)]
-pub struct Evidence {
+pub struct EvidenceFlags {
     /// Save the files that reproduce each finding under DIR/<problem>/ [default: in the cache]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
-impl Evidence {
+impl EvidenceFlags {
     pub fn settle(&self, judge: &Judge, problem: &Problem, findings: &mut [Finding]) -> Result<()> {
         let out = self.out.clone().unwrap_or_else(|| judge.cache.findings());
         finding::settle(problem, findings, &out)

@@ -38,13 +38,13 @@ struct Summary {
     tests: usize,
     /// For how many tests a program ran.
     rebuilt: usize,
-    hashes: Hashes,
+    hashes: HashStatus,
     mismatches: Vec<Mismatch>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-enum Hashes {
+enum HashStatus {
     Match,
     Differ,
     Updated,
@@ -62,7 +62,7 @@ impl Generate {
             .collect::<Result<_>>()?;
         let differ = summaries
             .iter()
-            .any(|summary| summary.hashes == Hashes::Differ);
+            .any(|summary| summary.hashes == HashStatus::Differ);
         shared.print(json!({ "problems": summaries }), || {
             let advice = if differ {
                 format!("help: {}\n", hashes::ADVICE)
@@ -93,16 +93,19 @@ impl Generate {
             compared,
             problem.jury.hashes.as_ref().filter(|_| self.update),
         ) {
-            (Ok(Some(mismatches)), _) if mismatches.is_empty() => (Hashes::Match, mismatches),
+            (Ok(Some(mismatches)), _) if mismatches.is_empty() => (HashStatus::Match, mismatches),
             (compared, Some(path)) => {
                 hashes::update(judge, problem, &made.tests, path)?;
-                (Hashes::Updated, compared.ok().flatten().unwrap_or_default())
+                (
+                    HashStatus::Updated,
+                    compared.ok().flatten().unwrap_or_default(),
+                )
             }
-            (compared, None) => compared?.map_or((Hashes::None, Vec::new()), |mismatches| {
-                (Hashes::Differ, mismatches)
+            (compared, None) => compared?.map_or((HashStatus::None, Vec::new()), |mismatches| {
+                (HashStatus::Differ, mismatches)
             }),
         };
-        if hashes == Hashes::None && problem.jury.hashes.is_some() {
+        if hashes == HashStatus::None && problem.jury.hashes.is_some() {
             judge.progress.warn(&format!(
                 "{} has no hashes yet; `judge generate --update` writes them",
                 problem.id
@@ -134,15 +137,15 @@ fn write_out(problem: &Problem, data: &[TestData], folder: &Path) -> Result<()> 
 impl Summary {
     fn text(&self) -> String {
         let hashes = match self.hashes {
-            Hashes::Match => style("hashes match").green(),
-            Hashes::Differ => style("hashes differ").red().bold(),
-            Hashes::Updated => style("hashes updated").yellow(),
-            Hashes::None => style("no hashes").dim(),
+            HashStatus::Match => style("hashes match").green(),
+            HashStatus::Differ => style("hashes differ").red().bold(),
+            HashStatus::Updated => style("hashes updated").yellow(),
+            HashStatus::None => style("no hashes").dim(),
         };
         let listed = self
             .mismatches
             .iter()
-            .filter(|_| self.hashes == Hashes::Differ);
+            .filter(|_| self.hashes == HashStatus::Differ);
         let listed: String = listed
             .map(|mismatch| indented(&mismatch.to_string()))
             .collect();

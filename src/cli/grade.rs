@@ -17,7 +17,7 @@ use crate::util::error::{Error, Result, suggest, unless_unfit};
     judge grade moodle.zip --problem ski-2 --roster class.csv --dry-run\n\n\
     Layouts: <name>/<problem>.cpp, <name>/<problem>/<problem>.cpp, <problem>/<name>.cpp, \
     a zip for each person, downloads from Moodle and Canvas, and Lemon contests.")]
-pub struct Grade {
+pub struct GradeCommand {
     /// The folder of hand-ins, a zip of it, or a Lemon contest's folder
     folder: PathBuf,
     /// Where the results go; grading into it again runs only what has changed
@@ -50,14 +50,14 @@ pub struct Grade {
     workers: WorkerFlags,
 }
 
-struct Contest {
+struct GradedContest {
     hand_ins: PathBuf,
     problems: Vec<Problem>,
     /// Those that are not graded, and whose files are not to be mistaken for people's.
     others: Vec<Problem>,
 }
 
-impl Grade {
+impl GradeCommand {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let real =
             (self.folder.canonicalize()).map_err(|cause| Error::unreadable(&self.folder, cause))?;
@@ -108,7 +108,7 @@ impl Grade {
         })
     }
 
-    fn contest(&self) -> Result<Contest> {
+    fn contest(&self) -> Result<GradedContest> {
         let set = ProblemSet::nearest()?;
         let mut contest = match self.lemon(set.as_ref())? {
             Some(contest) => contest,
@@ -122,7 +122,7 @@ impl Grade {
         Ok(contest)
     }
 
-    fn of_set(&self, set: Option<&ProblemSet>) -> Result<Contest> {
+    fn of_set(&self, set: Option<&ProblemSet>) -> Result<GradedContest> {
         if self.problem.is_empty() && set.is_none_or(|set| set.ids().next().is_none()) {
             return Err(
                 Error::usage("no judge.toml in this folder or above it lists a problem")
@@ -133,14 +133,14 @@ impl Grade {
         let ids = set.into_iter().flat_map(ProblemSet::ids);
         let others = ids.filter(|id| problems.iter().all(|problem| problem.id != *id));
         let others = others.filter_map(|id| unless_unfit(set?.load(id)?).transpose());
-        Ok(Contest {
+        Ok(GradedContest {
             hand_ins: self.folder.clone(),
             others: others.collect::<Result<_>>()?,
             problems,
         })
     }
 
-    fn lemon(&self, set: Option<&ProblemSet>) -> Result<Option<Contest>> {
+    fn lemon(&self, set: Option<&ProblemSet>) -> Result<Option<GradedContest>> {
         // A .cdf file that somebody merely handed in must not take over the grading.
         let has_hand_ins = |path: &Path| path.iter().take(2).any(|part| part == "source");
         let folder = &self.folder;
@@ -171,14 +171,14 @@ impl Grade {
                 tasks,
             ),
         };
-        Ok(Some(Contest {
+        Ok(Some(GradedContest {
             hand_ins,
             problems,
             others,
         }))
     }
 
-    fn class(&self, judge: &Judge, contest: &Contest) -> Result<Class> {
+    fn class(&self, judge: &Judge, contest: &GradedContest) -> Result<Class> {
         let (hand_ins, problems) = (&*contest.hand_ins, &contest.problems);
         let roster = self.roster.as_deref().map(Roster::read).transpose()?;
         let real = |path: &Path| path.canonicalize().ok();

@@ -12,9 +12,9 @@ use crate::util::units::show_time;
 /// List the problems of the nearest problem set
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  judge list --json")]
-pub struct List {}
+pub struct ListCommand {}
 
-impl List {
+impl ListCommand {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problems = named_or_all(&[])?;
         let described = problems.iter().map(|problem| {

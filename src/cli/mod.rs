@@ -44,16 +44,16 @@ use shared::{Exit, Shared};
 )]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: JudgeCommand,
     #[command(flatten)]
     shared: Shared,
 }
 
 #[derive(Subcommand)]
-enum Command {
-    Run(run::Run),
-    Check(check::Check),
-    Grade(grade::Grade),
+enum JudgeCommand {
+    Run(run::RunCommand),
+    Check(check::CheckCommand),
+    Grade(grade::GradeCommand),
     Generate(generate::Generate),
     Verify(verify::Verify),
     Audit(audit::Audit),
@@ -63,7 +63,7 @@ enum Command {
     Init(init::Init),
     New(new::New),
     Export(export::Export),
-    List(list::List),
+    List(list::ListCommand),
     Doctor(doctor::Doctor),
     Clean(clean::Clean),
     Completions(manual::Completions),
@@ -113,22 +113,22 @@ fn execute(Arguments { command, shared }: Arguments) -> Result<Exit> {
     signals::handle()?;
     stderr::print_log();
     match command {
-        Command::Run(command) => command.execute(&shared),
-        Command::Check(command) => command.execute(&shared),
-        Command::Grade(command) => command.execute(&shared),
-        Command::Generate(command) => command.execute(&shared),
-        Command::Verify(command) => command.execute(&shared),
-        Command::Serve(command) => command.execute(&shared),
-        Command::Worker(command) => command.execute(&shared),
-        Command::Init(command) => command.execute(&shared),
-        Command::Audit(command) => command.execute(&shared),
-        Command::Stress(command) => command.execute(&shared),
-        Command::New(command) => command.execute(&shared),
-        Command::Export(command) => command.execute(&shared),
-        Command::List(command) => command.execute(&shared),
-        Command::Doctor(command) => command.execute(&shared),
-        Command::Clean(command) => command.execute(&shared),
-        Command::Completions(command) => command.execute(&shared, Arguments::command()),
-        Command::Man(command) => command.execute(&shared, Arguments::command()),
+        JudgeCommand::Run(command) => command.execute(&shared),
+        JudgeCommand::Check(command) => command.execute(&shared),
+        JudgeCommand::Grade(command) => command.execute(&shared),
+        JudgeCommand::Generate(command) => command.execute(&shared),
+        JudgeCommand::Verify(command) => command.execute(&shared),
+        JudgeCommand::Serve(command) => command.execute(&shared),
+        JudgeCommand::Worker(command) => command.execute(&shared),
+        JudgeCommand::Init(command) => command.execute(&shared),
+        JudgeCommand::Audit(command) => command.execute(&shared),
+        JudgeCommand::Stress(command) => command.execute(&shared),
+        JudgeCommand::New(command) => command.execute(&shared),
+        JudgeCommand::Export(command) => command.execute(&shared),
+        JudgeCommand::List(command) => command.execute(&shared),
+        JudgeCommand::Doctor(command) => command.execute(&shared),
+        JudgeCommand::Clean(command) => command.execute(&shared),
+        JudgeCommand::Completions(command) => command.execute(&shared, Arguments::command()),
+        JudgeCommand::Man(command) => command.execute(&shared, Arguments::command()),
     }
 }

@@ -20,7 +20,7 @@ use crate::util::text::one_line;
 #[command(
     after_help = "Examples:\n  judge run manhattan a.cpp\n  judge run tests/ a.py --time-limit 2s --tolerance 1e-6"
 )]
-pub struct Run {
+pub struct RunCommand {
     /// An id from the nearest judge.toml, or the path of a package or of a folder of tests
     problem: PathBuf,
     /// The submissions: each a source file, a folder of them, or the outputs of an output-only task
@@ -42,7 +42,7 @@ pub struct Run {
     overrides: Overrides,
 }
 
-impl Run {
+impl RunCommand {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
         if self.transcripts.is_some() && !problem.is_dialogue() {
@@ -89,7 +89,7 @@ fn page(title: &str, reports: &[Report], submissions: &[Submission]) -> String {
             (html::submission(title, report, &submission.source.files))
         }
     };
-    html::page(title, html::Extras::default(), body)
+    html::page(title, html::PageAssets::default(), body)
 }
 
 fn text(reports: &[Report]) -> String {

@@ -92,14 +92,14 @@ impl Shared {
     /// Prints a result: with `--json` the fields of `document`, and otherwise `text`.
     pub fn print(&self, document: impl Serialize, text: impl FnOnce() -> String) -> Result<()> {
         #[derive(Serialize)]
-        struct Versioned<T> {
+        struct WithSchema<T> {
             schema: u32,
             #[serde(flatten)]
             document: T,
         }
         let printed = match self.json {
             true => {
-                serde_json::to_string(&Versioned {
+                serde_json::to_string(&WithSchema {
                     schema: SCHEMA,
                     document,
                 })

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::shared::{Exit, Shared};
 use crate::problem::{Overrides, Problem};
 use crate::report::terminal::{self, indented};
-use crate::setter::stress::{Counterexample, Package, Plan, Stressed, stress};
+use crate::setter::stress::{Counterexample, EditablePackage, StressPlan, Stressed, stress};
 use crate::util::disk;
 use crate::util::error::Result;
 use crate::util::text::{count, first_lines, one_line};
@@ -59,13 +59,16 @@ pub struct Stress {
 impl Stress {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problem = Problem::load(&self.problem)?;
-        let package = self.save.then(|| Package::of(&problem)).transpose()?;
+        let package = self
+            .save
+            .then(|| EditablePackage::of(&problem))
+            .transpose()?;
         let problem = self.overrides.apply(problem)?;
         let source = problem.read_submission(&self.source, self.lang.as_deref())?;
         disk::require_folder(&self.out)?;
         let judge = shared.judge()?;
         judge.builder.hide(&self.source);
-        let plan = Plan {
+        let plan = StressPlan {
             seed: self.seed,
             budget: self.budget,
             count: self.count.map_or(usize::MAX, |count| count as usize),

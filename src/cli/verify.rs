@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use console::style;
 use serde_json::json;
 
-use super::findings::{self, Evidence};
+use super::findings::{self, EvidenceFlags};
 use super::shared::{Exit, Shared, named_or_all};
 use crate::problem::{Overrides, Problem};
 use crate::report::table::Table;
@@ -31,7 +31,7 @@ pub struct Verify {
     #[arg(long)]
     all_tests: bool,
     #[command(flatten)]
-    evidence: Evidence,
+    evidence: EvidenceFlags,
     #[command(flatten)]
     overrides: Overrides,
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::find::{self, Class, Contestant, Unmatched};
-use super::spool::Span;
+use super::spool::SpoolRange;
 use crate::cache::Digest;
 use crate::problem::Problem;
 use crate::report::Report;
@@ -12,7 +12,7 @@ use crate::score::Score;
 use crate::score::verdict::Verdict;
 
 /// What stays in memory of one report. The rest waits in the spool.
-pub struct Outcome {
+pub struct ReportSummary {
     pub verdict: Verdict,
     /// None after a judge error, which is never a zero.
     pub score: Option<Score>,
@@ -27,9 +27,9 @@ pub struct Outcome {
 
 /// One report, as each output shows it.
 pub struct Drawn {
-    pub json: Span,
-    pub details: Span,
-    pub feedback: Span,
+    pub json: SpoolRange,
+    pub details: SpoolRange,
+    pub feedback: SpoolRange,
 }
 
 pub struct Board<'a> {
@@ -42,7 +42,7 @@ pub struct Board<'a> {
 pub struct Row {
     pub contestant: Contestant,
     /// One for each problem; none where nothing was handed in.
-    pub outcomes: Vec<Option<Outcome>>,
+    pub outcomes: Vec<Option<ReportSummary>>,
     /// Both are none after a judge error.
     pub total: Option<Score>,
     pub rank: Option<usize>,
@@ -50,7 +50,7 @@ pub struct Row {
     pub page: String,
 }
 
-impl Outcome {
+impl ReportSummary {
     pub fn new(report: &Report, drawn: Drawn) -> Self {
         let failed = report
             .tests
@@ -60,7 +60,7 @@ impl Outcome {
             Some(test) => format!("test {}: {}", test.name, test.message),
             None => report.message.clone(),
         });
-        Outcome {
+        ReportSummary {
             verdict: report.verdict,
             score: fault.is_none().then(|| report.score.clone()),
             fault,
@@ -78,9 +78,13 @@ impl Outcome {
 
 impl<'a> Board<'a> {
     /// `outcomes` has, for each contestant, one place for each problem.
-    pub fn new(problems: &'a [Problem], class: Class, outcomes: Vec<Vec<Option<Outcome>>>) -> Self {
+    pub fn new(
+        problems: &'a [Problem],
+        class: Class,
+        outcomes: Vec<Vec<Option<ReportSummary>>>,
+    ) -> Self {
         let pages = page_names(&class.contestants);
-        let row = |((contestant, outcomes), page): ((_, Vec<Option<Outcome>>), _)| Row {
+        let row = |((contestant, outcomes), page): ((_, Vec<Option<ReportSummary>>), _)| Row {
             contestant,
             total: outcomes
                 .iter()
@@ -119,7 +123,7 @@ impl<'a> Board<'a> {
     }
 
     /// Those who handed in `problem`, with what came of it.
-    pub fn outcomes_of(&self, problem: usize) -> impl Iterator<Item = (&Row, &Outcome)> {
+    pub fn outcomes_of(&self, problem: usize) -> impl Iterator<Item = (&Row, &ReportSummary)> {
         (self.rows.iter()).filter_map(move |row| Some((row, row.outcomes[problem].as_ref()?)))
     }
 

@@ -48,7 +48,7 @@ impl History {
     /// None if there is none, or it is damaged. A newer format is refused.
     pub fn read(folder: &Path) -> Result<Option<Self>> {
         #[derive(Deserialize)]
-        struct Versioned {
+        struct HistoryVersion {
             format: u32,
         }
         let bytes = match std::fs::read(folder.join(FILE)) {
@@ -56,7 +56,7 @@ impl History {
             read => read.unwrap_or_default(),
         };
         match serde_json::from_slice(&bytes) {
-            Ok(Versioned { format }) if format > FORMAT => {
+            Ok(HistoryVersion { format }) if format > FORMAT => {
                 let folder = folder.display();
                 let message = format!(
                     "the results in {folder} have format {format}, and this judge reads format {FORMAT}"

@@ -5,7 +5,7 @@ use std::iter::once;
 
 use serde_json::{Value, json};
 
-use super::Graded;
+use super::GradedClass;
 use super::board::Row;
 use super::find::{self, Class};
 use super::spool::{Joined, Spool};
@@ -14,8 +14,8 @@ use crate::report::SCHEMA;
 use crate::util::error::Result;
 
 /// The document, made one contestant at a time.
-pub fn results<'a>(graded: &'a Graded, spool: &'a Spool) -> impl Read + 'a {
-    let Graded {
+pub fn results<'a>(graded: &'a GradedClass, spool: &'a Spool) -> impl Read + 'a {
+    let GradedClass {
         board,
         pairs,
         moves,

@@ -25,10 +25,10 @@ use crate::program::build::Source;
 use crate::report::Report;
 use crate::util::disk;
 use crate::util::error::{Doing, Error, Result};
-use board::{Board, Drawn, Outcome};
+use board::{Board, Drawn, ReportSummary};
 use find::Work;
 use history::{History, Move};
-use similar::Pair;
+use similar::SimilarPair;
 use spool::Spool;
 
 pub const RESULTS: &str = "results.json";
@@ -53,17 +53,17 @@ pub struct Grading<'a> {
     pub show_secret: bool,
 }
 
-pub struct Graded<'a> {
+pub struct GradedClass<'a> {
     board: Board<'a>,
     /// The likest first.
-    pairs: Vec<Pair>,
+    pairs: Vec<SimilarPair>,
     /// None at the first grading into a folder.
     moves: Option<Vec<Move>>,
     /// How many tests were run here, and how many stored results were used.
     counts: (usize, usize),
 }
 
-impl Graded<'_> {
+impl GradedClass<'_> {
     pub fn has_judge_errors(&self) -> bool {
         self.board.faults().next().is_some()
     }
@@ -90,7 +90,7 @@ fn sameness(problem: &Problem, source: &Source) -> Digest {
 
 impl<'a> Grading<'a> {
     /// Has `class` judged by `judging`, and writes every output.
-    pub fn run(&self, judge: &Judge, class: Class, judging: &Judging) -> Result<Graded<'a>> {
+    pub fn run(&self, judge: &Judge, class: Class, judging: &Judging) -> Result<GradedClass<'a>> {
         let kept = self.out.join(KEPT);
         let history = History::read(&kept)?;
         let store = Store::open(&kept, self.fresh)?;
@@ -98,15 +98,15 @@ impl<'a> Grading<'a> {
         let spool = Spool::new(&kept)?;
         let prepare = |problem: &Problem| judge.prepare(problem.clone());
         let prepared: Vec<Prepared> = self.problems.iter().map(prepare).collect::<Result<_>>()?;
-        let shelves = prepared.iter().map(|prepared| store.shelf(judge, prepared));
-        let shelves: Vec<ProblemResults> = shelves.collect::<Result<_>>()?;
-        let queue = self.queue(&class, &prepared, &shelves);
+        let stored = prepared.iter().map(|prepared| store.shelf(judge, prepared));
+        let stored: Vec<ProblemResults> = stored.collect::<Result<_>>()?;
+        let queue = self.queue(&class, &prepared, &stored);
         let outcomes = self.judge(&class, queue, &spool, judging)?;
 
         let board = Board::new(self.problems, class, outcomes);
         let is_first = history.is_none();
         let mut history = history.unwrap_or_default();
-        let graded = Graded {
+        let graded = GradedClass {
             pairs: judge.workers.install(|| similar::pairs(&board)),
             moves: Some(history.update(&board)).filter(|_| !is_first),
             counts: store.counts(),
@@ -121,7 +121,7 @@ impl<'a> Grading<'a> {
         Ok(graded)
     }
 
-    fn write_tables(&self, graded: &Graded, spool: &Spool) -> Result<()> {
+    fn write_tables(&self, graded: &GradedClass, spool: &Spool) -> Result<()> {
         disk::write(&self.out.join(RESULTS), json::results(graded, spool))?;
         disk::write(&self.out.join(CSV), &*sheets::csv(&graded.board)?)?;
         disk::write(&self.out.join(XLSX), &*sheets::xlsx(&graded.board)?)
@@ -132,7 +132,7 @@ impl<'a> Grading<'a> {
         &self,
         class: &Class,
         prepared: &'q [Prepared],
-        shelves: &'q [ProblemResults],
+        stored: &'q [ProblemResults],
     ) -> Queue<'q> {
         let mut queue = Queue::default();
         let mut places = HashMap::new();
@@ -143,7 +143,7 @@ impl<'a> Grading<'a> {
                 let place = *places.entry(key).or_insert_with(|| {
                     queue.submissions.push(Submission {
                         all_tests: self.all_tests,
-                        shelf: Some(&shelves[problem]),
+                        shelf: Some(&stored[problem]),
                         ..Submission::new(&prepared[problem], source.clone())
                     });
                     queue.owners.push((problem, Vec::new()));
@@ -162,7 +162,7 @@ impl<'a> Grading<'a> {
         queue: Queue,
         spool: &Spool,
         judging: &Judging,
-    ) -> Result<Vec<Vec<Option<Outcome>>>> {
+    ) -> Result<Vec<Vec<Option<ReportSummary>>>> {
         let arrived: Vec<OnceLock<_>> = queue.owners.iter().map(|_| OnceLock::new()).collect();
         judging(&queue.submissions, &|index, mut report| {
             let (problem, owners) = &queue.owners[index];
@@ -175,7 +175,7 @@ impl<'a> Grading<'a> {
                     details: spool.put(&details)?,
                     feedback: spool.put(&feedback)?,
                 };
-                Ok(Outcome::new(&report, drawn))
+                Ok(ReportSummary::new(&report, drawn))
             };
             arrived[index].get_or_init(|| owners.iter().map(outcome).collect::<Result<Vec<_>>>());
         })?;

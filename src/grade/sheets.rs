@@ -2,7 +2,7 @@
 
 use rust_xlsxwriter::{Format, FormatAlign, Worksheet, XlsxError};
 
-use super::board::{Board, Outcome, Row};
+use super::board::{Board, ReportSummary, Row};
 use crate::score::Score;
 use crate::util::error::{Doing, Result};
 use crate::util::text::{UTF8_BOM, cut, one_line};
@@ -61,7 +61,7 @@ fn table<'a>(
 
 fn scores<'a>(board: &'a Board) -> impl Iterator<Item = Vec<Cell>> + 'a {
     let ids = board.problems.iter().map(|problem| problem.id.clone());
-    let cell = |outcome: &Option<Outcome>| {
+    let cell = |outcome: &Option<ReportSummary>| {
         (outcome.as_ref()).map_or(Cell::Empty, |outcome| Cell::points(outcome.score.as_ref()))
     };
     table(board, ids.collect(), move |row| {

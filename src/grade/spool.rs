@@ -15,7 +15,7 @@ pub struct Spool {
 
 /// Where a text lies in a [`Spool`].
 #[derive(Clone, Copy)]
-pub struct Span {
+pub struct SpoolRange {
     start: u64,
     length: usize,
 }
@@ -29,15 +29,15 @@ impl Spool {
         })
     }
 
-    pub fn put(&self, text: &str) -> Result<Span> {
+    pub fn put(&self, text: &str) -> Result<SpoolRange> {
         let length = text.len();
         let start = self.end.fetch_add(length as u64, Relaxed);
         (self.file.write_all_at(text.as_bytes(), start))
             .doing("set a report aside in the output folder")?;
-        Ok(Span { start, length })
+        Ok(SpoolRange { start, length })
     }
 
-    pub fn get(&self, span: Span) -> Result<String> {
+    pub fn get(&self, span: SpoolRange) -> Result<String> {
         let mut bytes = vec![0; span.length];
         (self.file.read_exact_at(&mut bytes, span.start)).doing("read a report back")?;
         String::from_utf8(bytes).doing("read a report back")

@@ -5,8 +5,8 @@ use std::path::Path;
 use console::style;
 use indexmap::IndexMap;
 
-use super::Graded;
-use super::board::{Board, Outcome};
+use super::GradedClass;
+use super::board::{Board, ReportSummary};
 use super::find::{self, Class, Contestant, Unmatched};
 use super::history::Move;
 use crate::problem::Problem;
@@ -21,7 +21,7 @@ const LISTED: usize = 20;
 
 const NAME_WIDTH: usize = 48;
 
-pub fn summary(graded: &Graded, out: &Path) -> String {
+pub fn summary(graded: &GradedClass, out: &Path) -> String {
     let board = &graded.board;
     let submissions = board.rows.iter().map(|row| row.contestant.work.len()).sum();
     let mut parts = vec![ranking(board)];
@@ -109,7 +109,7 @@ fn ranking(board: &Board) -> String {
         .into_iter()
         .chain(ids.iter().map(String::as_str));
     let mut table = Table::new(&headings.collect::<Vec<_>>());
-    let cell = |outcome: &Option<Outcome>| {
+    let cell = |outcome: &Option<ReportSummary>| {
         let Some(outcome) = outcome else {
             return style("-    ").dim().to_string();
         };

@@ -23,7 +23,7 @@ const CODES: [(&str, Verdict); 4] = [
 ];
 
 #[derive(Clone)]
-pub struct Grader {
+pub struct GraderProgram {
     program: Arc<Program>,
     builder: Arc<Builder>,
     sandbox: Arc<Sandbox>,
@@ -32,9 +32,9 @@ pub struct Grader {
 
 impl Judge {
     /// Builds the problem's grader, if it has one.
-    pub(super) fn grader(&self, problem: &Problem) -> Result<Option<Grader>> {
+    pub(super) fn grader(&self, problem: &Problem) -> Result<Option<GraderProgram>> {
         let build = |source| {
-            Ok(Grader {
+            Ok(GraderProgram {
                 program: JuryProgram::read(self, problem, "grader", source)?.built()?,
                 builder: Arc::clone(&self.builder),
                 sandbox: Arc::clone(&self.sandbox),
@@ -66,7 +66,7 @@ impl Prepared {
     }
 }
 
-impl Grader {
+impl GraderProgram {
     fn grade(
         &self,
         arguments: &[String],

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
-pub use run::Runner;
+pub use run::CaseRunner;
 pub use schedule::{Step, Submission, Tested, unbuilt};
 pub use solutions::{Judged, Unrun};
 pub use store::{ProblemResults, Store};
@@ -72,7 +72,7 @@ pub struct Prepared {
     /// The interactor or the manager.
     pub referee: Option<CheckerProgram>,
     /// What the scheme's custom graders call.
-    pub grader: Option<grader::Grader>,
+    pub grader: Option<grader::GraderProgram>,
     /// The folder to save the transcripts of dialogues in.
     pub transcripts: Option<PathBuf>,
     /// The reports of accepted solutions that have just been run to derive the time limit.

@@ -19,7 +19,7 @@ use crate::util::units::show_time;
 const PATIENCE: Duration = Duration::from_secs(30);
 
 /// A solution to time, and the tests that count. With none, all do.
-type Run<'a> = (Source, Option<&'a [usize]>);
+type TimedSolution<'a> = (Source, Option<&'a [usize]>);
 
 /// The slowest run. It is cached, so that the limit stays the same from one command to the next.
 #[derive(Clone, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ impl Judge {
         };
         set_limit(prepared, PATIENCE);
         // A solution in a language that this host lacks is left out.
-        let mut runs: Vec<Run> = Vec::new();
+        let mut runs: Vec<TimedSolution> = Vec::new();
         for (source, tests) in &rule.runs {
             let source = self.read_runnable(&prepared.problem, source)?.ok();
             runs.extend(source.map(|source| (source, tests.as_deref())));
@@ -65,8 +65,12 @@ impl Judge {
     }
 
     /// With the solutions' reports, if they had to be run.
-    fn slowest(&self, prepared: &Prepared, runs: &[Run]) -> Result<(Option<Slowest>, Vec<Report>)> {
-        let submit = |(source, _): &Run| Submission {
+    fn slowest(
+        &self,
+        prepared: &Prepared,
+        runs: &[TimedSolution],
+    ) -> Result<(Option<Slowest>, Vec<Report>)> {
+        let submit = |(source, _): &TimedSolution| Submission {
             all_tests: true,
             ..Submission::new(prepared, source.clone())
         };

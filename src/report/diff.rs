@@ -12,10 +12,10 @@ const MAX_MARKED: usize = 1024;
 pub struct Diff {
     /// At which line the answer and the output are quoted from, in words.
     pub starts: String,
-    pub lines: Vec<Line>,
+    pub lines: Vec<DiffLine>,
 }
 
-pub struct Line {
+pub struct DiffLine {
     pub label: &'static str,
     /// The verdict whose colour it has.
     pub colour: Option<Verdict>,
@@ -24,7 +24,7 @@ pub struct Line {
 }
 
 /// Marks the words in which two lines differ, unless they share none.
-fn mark(expected: &mut Line, got: &mut Line) {
+fn mark(expected: &mut DiffLine, got: &mut DiffLine) {
     let (old, new) = (expected.parts[0].1.as_str(), got.parts[0].1.as_str());
     if old.len().max(new.len()) > MAX_MARKED {
         return;
@@ -68,13 +68,13 @@ impl Diff {
                 "+" => ("got", Some(Verdict::WrongAnswer)),
                 _ => ("both", None),
             };
-            Line {
+            DiffLine {
                 label,
                 colour,
                 parts: vec![(false, text.to_owned())],
             }
         };
-        let mut lines: Vec<Line> = lines.map(line).collect();
+        let mut lines: Vec<DiffLine> = lines.map(line).collect();
         // In each run of changed lines, those expected and those got are paired in order.
         for changed in lines.split_mut(|line| line.colour.is_none()) {
             let (expected, got): (Vec<_>, Vec<_>) =
@@ -102,7 +102,7 @@ mod tests {
         ));
         let part =
             |(differs, text): (bool, String)| if differs { format!("[{text}]") } else { text };
-        let line = |line: Line| line.parts.into_iter().map(part).collect();
+        let line = |line: DiffLine| line.parts.into_iter().map(part).collect();
         diff.lines.into_iter().map(line).collect()
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     Space,
     Comment,
     Keyword,
@@ -18,7 +18,7 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Range<usize>,
 }
 
@@ -97,31 +97,31 @@ impl Syntax {
         })
     }
 
-    fn token(self, rest: &str, first: char) -> (Kind, usize) {
+    fn token(self, rest: &str, first: char) -> (TokenKind, usize) {
         let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
         let run = |belongs: &dyn Fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
         if first.is_whitespace() {
-            (Kind::Space, run(&char::is_whitespace))
+            (TokenKind::Space, run(&char::is_whitespace))
         } else if self == Syntax::Plain {
-            (Kind::Symbol, run(&|c| c != '\n'))
+            (TokenKind::Symbol, run(&|c| c != '\n'))
         } else if first.is_ascii_digit() {
             let is_part = |c| is_word(c) || c == '\'' && self == Syntax::C;
-            (Kind::Number, run(&is_part))
+            (TokenKind::Number, run(&is_part))
         } else if is_word(first) {
             let word = &rest[..run(&is_word)];
             (self.kind_of(word), word.len())
         } else if !matches!(first, '/' | '#' | '{' | '(' | '"' | '\'' | '`') {
-            (Kind::Symbol, first.len_utf8())
+            (TokenKind::Symbol, first.len_utf8())
         } else if let Some(length) = self.comment(rest) {
-            (Kind::Comment, length)
+            (TokenKind::Comment, length)
         } else if let Some(length) = self.quotation(rest, first) {
-            (Kind::Text, length)
+            (TokenKind::Text, length)
         } else {
-            (Kind::Symbol, first.len_utf8())
+            (TokenKind::Symbol, first.len_utf8())
         }
     }
 
-    fn kind_of(self, word: &str) -> Kind {
+    fn kind_of(self, word: &str) -> TokenKind {
         let has =
             |word: &str| KEYWORDS[self as usize][usize::from(word.as_bytes()[0])].contains(&word);
         let is_keyword = match self {
@@ -129,9 +129,9 @@ impl Syntax {
             _ => has(word),
         };
         if is_keyword {
-            Kind::Keyword
+            TokenKind::Keyword
         } else {
-            Kind::Name
+            TokenKind::Name
         }
     }
 
@@ -186,7 +186,7 @@ mod tests {
 
     use super::*;
 
-    fn of_kind<'a>(kind: Kind, name: &str, text: &'a str) -> Vec<&'a str> {
+    fn of_kind<'a>(kind: TokenKind, name: &str, text: &'a str) -> Vec<&'a str> {
         let tokens = Syntax::of(name).tokens(text);
         let wanted = tokens.filter(|token| token.kind == kind);
         wanted.map(|token| &text[token.span]).collect()
@@ -195,15 +195,21 @@ mod tests {
     #[test]
     fn each_language_has_its_own_comments_and_quotes() {
         let cpp = "int n = 1'000; puts(\"// \\\"\"); /* a */ // b";
-        assert_eq!(of_kind(Kind::Comment, "a.cpp", cpp), ["/* a */", "// b"]);
-        assert_eq!(of_kind(Kind::Number, "a.cpp", cpp), ["1'000"]);
-        assert_eq!(of_kind(Kind::Comment, "a.py", "a // 2 # b\nc"), ["# b"]);
         assert_eq!(
-            of_kind(Kind::Text, "a.rs", "&'a x, 'b', '\\''"),
+            of_kind(TokenKind::Comment, "a.cpp", cpp),
+            ["/* a */", "// b"]
+        );
+        assert_eq!(of_kind(TokenKind::Number, "a.cpp", cpp), ["1'000"]);
+        assert_eq!(
+            of_kind(TokenKind::Comment, "a.py", "a // 2 # b\nc"),
+            ["# b"]
+        );
+        assert_eq!(
+            of_kind(TokenKind::Text, "a.rs", "&'a x, 'b', '\\''"),
             ["'b'", "'\\''"]
         );
         assert_eq!(
-            of_kind(Kind::Keyword, "a.pas", "BEGIN { end } x"),
+            of_kind(TokenKind::Keyword, "a.pas", "BEGIN { end } x"),
             ["BEGIN"]
         );
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use console::{Style, style};
 
-use super::diff::{Diff, Line};
+use super::diff::{Diff, DiffLine};
 use super::table::Table;
 use super::{GroupReport, Report, TestReport};
 use crate::sandbox::SandboxMode;
@@ -80,7 +80,7 @@ pub fn indented(text: &str) -> String {
 /// A diff, with each line labelled and in colour, and the words that differ in reverse video.
 pub fn diff(diff: &str) -> String {
     let Diff { starts, lines } = Diff::read(diff);
-    let draw = |line: &Line| {
+    let draw = |line: &DiffLine| {
         let colour = line.colour.map_or_else(Style::new, colour);
         let mut drawn = colour.apply_to(format!("{:>8} | ", line.label)).to_string();
         for (differs, text) in &line.parts {

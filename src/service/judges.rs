@@ -98,7 +98,7 @@ async fn judge(service: Arc<Service>, ticket: Ticket) {
     }
 }
 
-/// The report, with the fault of the host that spoilt it.
+/// The report, with the fault of the host that disturbed it.
 async fn judge_once(service: &Arc<Service>, ticket: &Ticket) -> Result<(Report, Option<Error>)> {
     let ((served, source), followed) = (service.source_of(&ticket.id).await?, ticket.clone());
     let (judge, queue) = (Arc::clone(&service.judge), Arc::clone(&service.queue));

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use wildmatch::WildMatch;
 
-use crate::judging::{Data, Judge, Prepared, Runner, TestData, Unrun};
+use crate::judging::{CaseRunner, Data, Judge, Prepared, TestData, Unrun};
 use crate::problem::{Problem, Waiver};
 use crate::program::build::Source;
 use crate::sandbox::reader;
@@ -134,7 +134,7 @@ impl Finding {
     /// Adds a test's files, and what `source` writes on it, if it can be run for that.
     pub fn on_run(self, judge: &Judge, prepared: &Prepared, source: &Source, test: usize) -> Self {
         let test = &prepared.data[test];
-        let run = || Runner::new(judge, prepared, source.clone())?.run(&test.open()?);
+        let run = || CaseRunner::new(judge, prepared, source.clone())?.run(&test.open()?);
         match run().ok().and_then(|attempt| attempt.output) {
             Some(output) => self.on(test).file("output.txt", output),
             None => self.on(test),

@@ -11,7 +11,7 @@ pub type Edit = Vec<(Span, Vec<u8>)>;
 /// More digits than this are taken for a string.
 const MAX_DIGITS: usize = 19;
 
-pub struct Text {
+pub struct TokenizedText {
     pub bytes: Vec<u8>,
     pub lines: Vec<Line>,
 }
@@ -22,7 +22,7 @@ pub struct Line {
     pub tokens: Vec<Span>,
 }
 
-impl Text {
+impl TokenizedText {
     pub fn new(bytes: Vec<u8>) -> Self {
         let (mut lines, mut at) = (Vec::new(), 0);
         for line in bytes.split_inclusive(|&byte| byte == b'\n') {
@@ -37,7 +37,7 @@ impl Text {
             at = span.end;
             lines.push(Line { span, tokens });
         }
-        Text { bytes, lines }
+        TokenizedText { bytes, lines }
     }
 
     pub fn get(&self, span: &Span) -> &[u8] {
@@ -120,13 +120,14 @@ mod tests {
 
     use super::*;
 
-    fn words(text: &Text) -> Vec<&[u8]> {
+    fn words(text: &TokenizedText) -> Vec<&[u8]> {
         text.tokens().map(|token| text.get(token)).collect()
     }
 
     #[test]
     fn only_what_a_program_prints_as_a_number_is_one() {
-        let text = Text::new(b"0 -12 0.5 1e-9 007 -0 1e5 nan 1x 10101010101010101010101".into());
+        let text =
+            TokenizedText::new(b"0 -12 0.5 1e-9 007 -0 1e5 nan 1x 10101010101010101010101".into());
         let numbers: Vec<f64> = text.tokens().filter_map(|it| text.number(it)).collect();
         assert_eq!(numbers, [0.0, -12.0, 0.5, 1e-9]);
     }
@@ -136,7 +137,7 @@ mod tests {
 
         #[test]
         fn dropping_a_token_keeps_the_others(text in "[ab1 \t\r\n]{0,40}", pick: usize) {
-            let text = Text::new(text.into_bytes());
+            let text = TokenizedText::new(text.into_bytes());
             let mut expected: Vec<_> = text.bytes.split(u8::is_ascii_whitespace).collect();
             expected.retain(|token| !token.is_empty());
             prop_assert_eq!(&words(&text), &expected);
@@ -145,7 +146,7 @@ mod tests {
             });
             if let Some((index, span)) = spans.enumerate().nth(pick % expected.len().max(1)) {
                 expected.remove(index);
-                let less = Text::new(text.edited(&vec![put(&span, "")]));
+                let less = TokenizedText::new(text.edited(&vec![put(&span, "")]));
                 prop_assert_eq!(words(&less), expected);
             }
         }

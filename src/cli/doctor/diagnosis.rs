@@ -18,24 +18,24 @@ use crate::util::units::Bytes;
 pub struct Diagnosis {
     /// The mode that other commands would use.
     pub sandbox: Option<SandboxMode>,
-    pub sandboxes: Vec<Probe>,
-    pub toolchains: Vec<Probe>,
+    pub sandboxes: Vec<HostCheck>,
+    pub toolchains: Vec<HostCheck>,
     /// What makes timing unsteady, each with its remedy.
     pub timing: Vec<String>,
 }
 
 /// One thing that was tried.
 #[derive(Serialize)]
-pub struct Probe {
+pub struct HostCheck {
     pub name: String,
     pub works: bool,
     /// What it is, or why it does not work.
     pub message: String,
 }
 
-impl Probe {
+impl HostCheck {
     fn new(name: String, result: Result<String>) -> Self {
-        Probe {
+        HostCheck {
             name,
             works: result.is_ok(),
             message: result.unwrap_or_else(|error| error.to_string()),
@@ -54,7 +54,7 @@ pub fn diagnose(options: &Options, languages: &Languages, progress: Progress) ->
     })?;
     let modes = [SandboxMode::Namespaces, SandboxMode::Landlock];
     let sandboxes = modes
-        .map(|mode| Probe::new(mode.to_string(), try_sandbox(mode, &judge)))
+        .map(|mode| HostCheck::new(mode.to_string(), try_sandbox(mode, &judge)))
         .into();
     let sandbox = judge.sandbox.mode().ok();
     let languages: Vec<_> = languages.iter().collect();
@@ -68,7 +68,7 @@ pub fn diagnose(options: &Options, languages: &Languages, progress: Progress) ->
             None => Err(Error::judge("not tried without a sandbox")),
         };
         stage.advance(1);
-        Probe::new(language.id.clone(), result)
+        HostCheck::new(language.id.clone(), result)
     };
     let toolchains = judge
         .workers

@@ -12,7 +12,7 @@ use crate::report::table::Table;
 use crate::report::terminal::indented;
 use crate::util::error::Result;
 use crate::util::text::one_line;
-use diagnosis::{Diagnosis, Probe, diagnose};
+use diagnosis::{Diagnosis, HostCheck, diagnose};
 
 /// Try each sandbox and toolchain, and say what makes timing unsteady here; it changes nothing
 #[derive(clap::Args)]
@@ -53,7 +53,7 @@ fn text(diagnosis: &Diagnosis) -> String {
     )
 }
 
-fn table(heading: &str, probes: &[Probe]) -> String {
+fn table(heading: &str, probes: &[HostCheck]) -> String {
     let mut table = Table::new(&[heading, "Works", ""]);
     for probe in probes {
         let works = if probe.works {

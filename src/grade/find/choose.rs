@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::gather::{Gathered, gather};
-use super::layout::{Names, Owner, Rule, Target, stem};
-use super::{Contestant, Found, Unmatched, Work, walk};
+use super::layout::{MatchedBy, Names, Owner, Target, stem};
+use super::{Contestant, PlacedEntry, Unmatched, Work, walk};
 use crate::problem::{Kind, Problem};
 use crate::util::error::{Fault, Result};
 
 /// A file that could be judged.
 struct Candidate<'a> {
-    found: &'a Found<'a>,
+    found: &'a PlacedEntry<'a>,
     standing: Standing,
 }
 
@@ -21,7 +21,7 @@ struct Candidate<'a> {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Standing {
     is_empty: bool,
-    rule: Rule,
+    rule: MatchedBy,
     revision: Reverse<u32>,
     depth: usize,
     is_not_main: bool,
@@ -46,14 +46,14 @@ impl Standing {
     }
 }
 
-impl Found<'_> {
+impl PlacedEntry<'_> {
     fn unmatched(&self, reason: String) -> Unmatched {
         let path = self.entry.path();
         Unmatched { path, reason }
     }
 }
 
-pub fn contestant(name: String, own: &[&Found], names: &Names) -> Result<Contestant> {
+pub fn contestant(name: String, own: &[&PlacedEntry], names: &Names) -> Result<Contestant> {
     let mut contestant = Contestant {
         name,
         number: own
@@ -72,8 +72,8 @@ pub fn contestant(name: String, own: &[&Found], names: &Names) -> Result<Contest
             Err(reason) => left.push((found, reason)),
         }
     }
-    let is_spare = |found: &&Found| found.place.tie.is_none();
-    let spare: Vec<&Found> = left.iter().map(|left| left.0).filter(is_spare).collect();
+    let is_spare = |found: &&PlacedEntry| found.place.tie.is_none();
+    let spare: Vec<&PlacedEntry> = left.iter().map(|left| left.0).filter(is_spare).collect();
     for (index, mut candidates) in candidates {
         let problem = &names.problems[index];
         candidates.sort_by(|a, b| a.standing.cmp(&b.standing));
@@ -99,7 +99,7 @@ pub fn contestant(name: String, own: &[&Found], names: &Names) -> Result<Contest
 }
 
 /// Why an entry that is nobody's is not judged. A folder needs no reason.
-pub fn stray(found: &Found, names: &Names) -> Option<Unmatched> {
+pub fn stray(found: &PlacedEntry, names: &Names) -> Option<Unmatched> {
     let owner = found.place.owner.as_ref();
     let reason = match (&found.entry.refusal, owner) {
         (Some(refusal), _) => refusal.clone(),
@@ -118,7 +118,7 @@ pub fn stray(found: &Found, names: &Names) -> Option<Unmatched> {
 }
 
 /// The problem that a file is a candidate for, or else why it is none.
-fn candidate<'a>(found: &'a Found, names: &Names) -> Result<(usize, Candidate<'a>), String> {
+fn candidate<'a>(found: &'a PlacedEntry, names: &Names) -> Result<(usize, Candidate<'a>), String> {
     let (entry, file) = (found.entry, &found.place.file);
     if let Some(refusal) = &entry.refusal {
         return Err(refusal.clone());
@@ -190,18 +190,18 @@ fn unknown(name: &str, names: &Names) -> String {
 /// fault of the host is an error.
 fn choose<'a>(
     mut candidates: &[Candidate<'a>],
-    spare: &[&Found],
+    spare: &[&PlacedEntry],
     problem: &Problem,
-    left: &mut Vec<(&'a Found<'a>, String)>,
+    left: &mut Vec<(&'a PlacedEntry<'a>, String)>,
 ) -> Result<Option<(Gathered<'a>, bool)>> {
     let (best, gathered) = loop {
         let Some((best, rest)) = candidates.split_first() else {
             return Ok(None);
         };
-        let all: Vec<&Found> = candidates.iter().map(|candidate| candidate.found).collect();
+        let all: Vec<&PlacedEntry> = candidates.iter().map(|candidate| candidate.found).collect();
         match gather(&all, spare, problem) {
             Ok(gathered) => {
-                let is_taken = |it: &&Found| it.entry.is_anothers && gathered.holds(it);
+                let is_taken = |it: &&PlacedEntry| it.entry.is_anothers && gathered.holds(it);
                 let Some(taken) = left.iter().map(|left| left.0).find(is_taken) else {
                     break (best, gathered);
                 };

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Found;
-use super::layout::{Rule, stem, without_zip};
+use super::PlacedEntry;
+use super::layout::{MatchedBy, stem, without_zip};
 use crate::problem::{Kind, Problem};
 use crate::program::build::{Origin, Source, SourceFile};
 use crate::report::lexer::{self, Syntax};
@@ -20,23 +20,23 @@ const MAX_TEXT: Bytes = Bytes::mib(16);
 pub struct Gathered<'a> {
     pub source: Source,
     /// The file that stands for it.
-    pub first: &'a Found<'a>,
+    pub first: &'a PlacedEntry<'a>,
     /// The folder of the problem, if it has other files and they lie in one.
-    pub folder: Option<Folder<'a>>,
+    pub folder: Option<WorkFolder<'a>>,
     /// The folder that its files are named from, if it has others.
     top: Option<&'a Path>,
 }
 
 /// The folder of one person's work: on one problem, or else on all.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Folder<'a> {
+pub struct WorkFolder<'a> {
     pub parts: &'a [String],
     pub real: &'a Path,
 }
 
 impl Gathered<'_> {
     /// Whether `found` is part of it.
-    pub fn holds(&self, found: &Found) -> bool {
+    pub fn holds(&self, found: &PlacedEntry) -> bool {
         let (real, source) = (&found.entry.real, &self.source);
         let names = source.files.iter().map(|file| &file.name);
         let mut names = names.chain(source.data.iter().map(|(name, _)| name));
@@ -50,12 +50,12 @@ impl Gathered<'_> {
     }
 }
 
-impl<'a> Folder<'a> {
-    fn of(found: &Found<'a>) -> Option<Self> {
+impl<'a> WorkFolder<'a> {
+    fn of(found: &PlacedEntry<'a>) -> Option<Self> {
         Self::above(found, found.place.folder?)
     }
 
-    fn above(found: &Found<'a>, most: usize) -> Option<Self> {
+    fn above(found: &PlacedEntry<'a>, most: usize) -> Option<Self> {
         let parts = &found.entry.parts;
         // What is in a zip lies elsewhere than what is around it.
         let to_zip = parts
@@ -64,7 +64,7 @@ impl<'a> Folder<'a> {
             .skip(1)
             .position(|part| without_zip(part) != part);
         let up = to_zip.map_or(most, |between| most.min(between + 1));
-        Some(Folder {
+        Some(WorkFolder {
             parts: &parts[..parts.len() - up],
             real: found.entry.real.ancestors().nth(up)?,
         })
@@ -74,11 +74,11 @@ impl<'a> Folder<'a> {
 /// Reads the hand-in that `candidates[0]` is, or is part of. `spare` are its owner's files that
 /// are for no problem.
 pub fn gather<'a>(
-    candidates: &[&'a Found<'a>],
-    spare: &[&Found],
+    candidates: &[&'a PlacedEntry<'a>],
+    spare: &[&PlacedEntry],
     problem: &Problem,
 ) -> Result<Gathered<'a>> {
-    let (first, folder) = (candidates[0], Folder::of(candidates[0]));
+    let (first, folder) = (candidates[0], WorkFolder::of(candidates[0]));
     if let Kind::OutputOnly = problem.task.kind {
         let source = problem.read_submission(folder.map_or(&first.entry.real, |f| f.real), None)?;
         return Ok(Gathered {
@@ -91,14 +91,15 @@ pub fn gather<'a>(
     let source = problem.read_submission(&first.entry.real, None)?;
     let mut several = None;
     if let Some(folder) = folder {
-        let is_inside = |found: &&Found| Folder::of(found) == Some(folder);
+        let is_inside = |found: &&PlacedEntry| WorkFolder::of(found) == Some(folder);
         let inside: Vec<_> = candidates
             .iter()
             .copied()
             .filter(is_inside)
             .take(MAX_STARTS)
             .collect();
-        let is_named = (first.place.tie.as_ref()).is_some_and(|tie| tie.rule == Rule::FileName);
+        let is_named =
+            (first.place.tie.as_ref()).is_some_and(|tie| tie.rule == MatchedBy::FileName);
         let starts = if is_named { &inside[..1] } else { &inside };
         several = match compiled_together(&inside, is_named, folder, problem)? {
             None => with_includes(starts, folder, problem)?,
@@ -126,9 +127,9 @@ pub fn gather<'a>(
 /// has a `main`. Beside a file named after the problem, the others may be scraps, so they must be
 /// mentioned too.
 fn compiled_together<'a>(
-    inside: &[&'a Found<'a>],
+    inside: &[&'a PlacedEntry<'a>],
     is_named: bool,
-    folder: Folder<'a>,
+    folder: WorkFolder<'a>,
     problem: &Problem,
 ) -> Result<Option<Gathered<'a>>> {
     let languages = &problem.settings.languages;
@@ -147,7 +148,8 @@ fn compiled_together<'a>(
                 && Syntax::of(&file.name).tokens(&file.text).any(|token| {
                     let word = &file.text[token.span];
                     word == name
-                        || token.kind == lexer::Kind::Text && word.contains(&format!("{name}.h"))
+                        || token.kind == lexer::TokenKind::Text
+                            && word.contains(&format!("{name}.h"))
                 })
         };
         source
@@ -157,7 +159,7 @@ fn compiled_together<'a>(
             .map(|file| &*file.name)
             .collect()
     };
-    let is_mentioned = |found: &&Found| {
+    let is_mentioned = |found: &&PlacedEntry| {
         let users = files_with(stem(found.entry.name()));
         users.iter().any(|user| !found.entry.real.ends_with(user))
     };
@@ -174,12 +176,12 @@ fn compiled_together<'a>(
 /// A source with the files of its owner's folder that it includes, as far as they are `spare`:
 /// `import queue` does not mean the solution to a problem `queue`.
 fn with_spare<'a>(
-    first: &'a Found<'a>,
-    spare: &[&Found],
+    first: &'a PlacedEntry<'a>,
+    spare: &[&PlacedEntry],
     problem: &Problem,
 ) -> Result<Option<Gathered<'a>>> {
     let home = first.place.home.filter(|_| !spare.is_empty());
-    let home = home.and_then(|up| Folder::above(first, up));
+    let home = home.and_then(|up| WorkFolder::above(first, up));
     let gathered = home.map_or(Ok(None), |home| with_includes(&[first], home, problem))?;
     let Some((top, mut gathered)) = gathered.and_then(|it| Some((it.top?, it))) else {
         return Ok(None);
@@ -196,8 +198,8 @@ fn with_spare<'a>(
 
 /// The one of `starts` that includes the most files of the folder, if any includes one.
 fn with_includes<'a>(
-    starts: &[&'a Found<'a>],
-    folder: Folder<'a>,
+    starts: &[&'a PlacedEntry<'a>],
+    folder: WorkFolder<'a>,
     problem: &Problem,
 ) -> Result<Option<Gathered<'a>>> {
     let mut best: Option<Gathered> = None;

@@ -23,7 +23,7 @@ pub enum Target {
 
 /// What tied a file to its problem. The earlier is the surer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rule {
+pub enum MatchedBy {
     FileName,
     FolderName,
     /// Only one problem is graded, and the layout does not name problems.
@@ -41,14 +41,14 @@ pub struct Owner {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tie {
     pub target: Target,
-    pub rule: Rule,
+    pub rule: MatchedBy,
     /// Canvas adds `-1`, `-2` to a file that is handed in again.
     pub revision: u32,
 }
 
 /// What a path says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct PathMeaning {
     pub owner: Option<Owner>,
     pub tie: Option<Tie>,
     /// How many parts up lies the folder that holds this owner's work on this problem alone.
@@ -123,10 +123,10 @@ impl<'a> Names<'a> {
         Some(&self.problems[index])
     }
 
-    pub fn place(&self, parts: &[String], is_folder: bool) -> Place {
+    pub fn place(&self, parts: &[String], is_folder: bool) -> PathMeaning {
         let (under, parts) = self.problem_first(parts, is_folder);
         let Some((first, below)) = parts.split_first() else {
-            return Place::default();
+            return PathMeaning::default();
         };
         let is_loose = below.is_empty() && !is_folder;
         let download = Download::of(first, !is_loose);
@@ -141,9 +141,9 @@ impl<'a> Names<'a> {
         if is_loose && download.is_none() && under.is_none() {
             // Only with one problem can a loose file be named after its owner.
             if self.problems.len() > 1 || self.of(plain).is_some() {
-                return Place {
+                return PathMeaning {
                     file,
-                    ..Place::default()
+                    ..PathMeaning::default()
                 };
             }
         }
@@ -155,7 +155,7 @@ impl<'a> Names<'a> {
         };
         let (tie, folder) = self.tie(&owner, &own, below.len());
         let owner = Some(owner);
-        Place {
+        PathMeaning {
             owner,
             tie,
             folder,
@@ -165,9 +165,9 @@ impl<'a> Names<'a> {
     }
 
     /// [`Names::place`], where of the folders around a download only a problem's count.
-    pub fn place_in_download(&self, parts: &[String], is_folder: bool) -> Place {
+    pub fn place_in_download(&self, parts: &[String], is_folder: bool) -> PathMeaning {
         let Some((at, _)) = Download::among(parts, is_folder) else {
-            return Place::default();
+            return PathMeaning::default();
         };
         let is_problems = |part: &&String| self.of(without_zip(part)).is_some();
         let counted = parts[..at].iter().filter(is_problems).chain(&parts[at..]);
@@ -209,9 +209,9 @@ impl<'a> Names<'a> {
         let named = by_folder.or(under);
         let around = named.or(is_only.then_some(((&only, 0), depth)));
         let ((target, revision), rule) = match (by_file, named) {
-            (Some(named), _) => (named, Rule::FileName),
-            (None, Some((named, _))) => (named, Rule::FolderName),
-            _ if is_only => ((&only, 0), Rule::OnlyProblem),
+            (Some(named), _) => (named, MatchedBy::FileName),
+            (None, Some((named, _))) => (named, MatchedBy::FolderName),
+            _ if is_only => ((&only, 0), MatchedBy::OnlyProblem),
             _ => return (None, None),
         };
         let folder = around.filter(|((named, _), up)| *named == target && *up > 0);
@@ -220,7 +220,7 @@ impl<'a> Names<'a> {
             target: target.clone(),
             rule,
             revision: match rule {
-                Rule::FileName => revision,
+                MatchedBy::FileName => revision,
                 _ => again().filter(|_| is_download).map_or(revision, |(_, n)| n),
             },
         };

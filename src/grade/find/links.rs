@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::Found;
+use super::PlacedEntry;
 
 /// What the links among the hand-ins come to.
 #[derive(Default)]
@@ -16,10 +16,11 @@ pub struct Links {
 
 impl Links {
     /// `owner` names whose an entry is.
-    pub fn among(found: &[Found], owner: impl Fn(&Found) -> Option<String>) -> Self {
-        let is_file = |(_, it): &(usize, &Found)| !it.entry.is_folder && it.entry.refusal.is_none();
+    pub fn among(found: &[PlacedEntry], owner: impl Fn(&PlacedEntry) -> Option<String>) -> Self {
+        let is_file =
+            |(_, it): &(usize, &PlacedEntry)| !it.entry.is_folder && it.entry.refusal.is_none();
         let files = || found.iter().enumerate().filter(is_file);
-        let by_path: HashMap<&Path, &Found> =
+        let by_path: HashMap<&Path, &PlacedEntry> =
             files().map(|(_, it)| (&*it.entry.real, it)).collect();
         let mut by_inode: HashMap<_, Vec<(usize, bool)>> = HashMap::new();
         let mut links = Links::default();

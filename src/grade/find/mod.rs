@@ -20,10 +20,10 @@ use crate::program::build::Source;
 use crate::util::error::Result;
 use crate::util::workers::Workers;
 use download::{Download, Number};
-use layout::{Owner, Place, Target};
+use layout::{Owner, PathMeaning, Target};
 use links::Links;
 use people::Namesakes;
-use walk::Entry;
+use walk::FoundEntry;
 
 /// All that was handed in.
 pub struct Class {
@@ -64,9 +64,9 @@ pub struct Unmatched {
 }
 
 /// An entry, with what its path says.
-struct Found<'a> {
-    entry: &'a Entry,
-    place: Place,
+struct PlacedEntry<'a> {
+    entry: &'a FoundEntry,
+    place: PathMeaning,
 }
 
 impl Contestant {
@@ -96,10 +96,10 @@ impl Class {
             found = read_paths(&listing.entries, names);
         }
         let namesakes = Namesakes::among(&found);
-        let mut by_name: BTreeMap<String, Vec<&Found>> = BTreeMap::new();
+        let mut by_name: BTreeMap<String, Vec<&PlacedEntry>> = BTreeMap::new();
         let mut strays = Vec::new();
         let has_people_first = found.iter().any(|f| f.is_work() && !f.is_under_problem());
-        let has_work = found.iter().any(Found::is_work);
+        let has_work = found.iter().any(PlacedEntry::is_work);
         for found in &found {
             // Among problems' folders, a folder of another name is not a person.
             let is_person = |owner: &&Owner| match &owner.under {
@@ -154,7 +154,7 @@ pub fn unmatched<'a>(
     all
 }
 
-impl Found<'_> {
+impl PlacedEntry<'_> {
     /// Whether it is a file that its path ties to a problem.
     fn is_work(&self) -> bool {
         !self.entry.is_folder && self.place.tie.is_some()
@@ -173,10 +173,10 @@ impl Found<'_> {
 }
 
 /// Each entry, in their order, with what its path says.
-fn read_paths<'a>(entries: &'a [Entry], names: &Names) -> Vec<Found<'a>> {
+fn read_paths<'a>(entries: &'a [FoundEntry], names: &Names) -> Vec<PlacedEntry<'a>> {
     let mut found = placed(entries, names);
     if has_buried_downloads(&found) {
-        for Found { entry, place } in &mut found {
+        for PlacedEntry { entry, place } in &mut found {
             *place = names.place_in_download(&entry.parts, entry.is_folder);
         }
     }
@@ -184,12 +184,12 @@ fn read_paths<'a>(entries: &'a [Entry], names: &Names) -> Vec<Found<'a>> {
 }
 
 /// Reads every path, from inside the folders that only wrap the class.
-fn placed<'a>(entries: &'a [Entry], names: &Names) -> Vec<Found<'a>> {
-    let from = |wrapper: &[String]| -> Vec<Found> {
-        let place = |entry: &'a Entry| {
+fn placed<'a>(entries: &'a [FoundEntry], names: &Names) -> Vec<PlacedEntry<'a>> {
+    let from = |wrapper: &[String]| -> Vec<PlacedEntry> {
+        let place = |entry: &'a FoundEntry| {
             let inside = entry.parts.strip_prefix(wrapper).unwrap_or_default();
             let place = names.place(inside, entry.is_folder);
-            Found { entry, place }
+            PlacedEntry { entry, place }
         };
         entries.iter().map(place).collect()
     };
@@ -212,11 +212,15 @@ fn placed<'a>(entries: &'a [Entry], names: &Names) -> Vec<Found<'a>> {
 }
 
 /// The one folder in `outer`, if it has no other, and no source of its own.
-fn sole_folder<'a>(entries: &'a [Entry], outer: &[String], names: &Names) -> Option<&'a [String]> {
-    let inside = |e: &&Entry| e.parts.len() == outer.len() + 1 && e.parts.starts_with(outer);
+fn sole_folder<'a>(
+    entries: &'a [FoundEntry],
+    outer: &[String],
+    names: &Names,
+) -> Option<&'a [String]> {
+    let inside = |e: &&FoundEntry| e.parts.len() == outer.len() + 1 && e.parts.starts_with(outer);
     let (folders, files): (Vec<_>, Vec<_>) =
         entries.iter().filter(inside).partition(|e| e.is_folder);
-    let is_named = |file: &&Entry| names.of(layout::stem(file.name())).is_some();
+    let is_named = |file: &&FoundEntry| names.of(layout::stem(file.name())).is_some();
     match folders[..] {
         [only] if !files.iter().any(is_named) => Some(&only.parts),
         _ => None,
@@ -225,7 +229,7 @@ fn sole_folder<'a>(entries: &'a [Entry], outer: &[String], names: &Names) -> Opt
 
 /// Whether folders that would be read as people only hold downloads, as those of a course's
 /// sections do. No contestant can bring that about, and so pass for another.
-fn has_buried_downloads(found: &[Found]) -> bool {
+fn has_buried_downloads(found: &[PlacedEntry]) -> bool {
     let mut buried = HashSet::new();
     for found in found.iter().filter(|found| !found.entry.is_folder) {
         let is_seen = (found.place.owner.as_ref()).is_some_and(|owner| owner.number.is_some());

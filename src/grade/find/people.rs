@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::download::{Download, Number};
 use super::layout::{Owner, Target};
-use super::{Contestant, Found};
+use super::{Contestant, PlacedEntry};
 use crate::grade::roster::loose;
 
 /// Where two numbers with one name are two people.
@@ -20,9 +20,9 @@ enum Scope<'a> {
 pub struct Namesakes<'a>(HashSet<&'a str>);
 
 impl<'a> Namesakes<'a> {
-    pub fn among(found: &'a [Found]) -> Self {
+    pub fn among(found: &'a [PlacedEntry]) -> Self {
         let (mut numbers, mut namesakes) = (HashMap::new(), HashSet::new());
-        for Found { entry, place } in found {
+        for PlacedEntry { entry, place } in found {
             let Some(Owner {
                 name,
                 number: Some(number),

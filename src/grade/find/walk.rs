@@ -28,7 +28,7 @@ const fn bounds(entries: usize, mib: u64) -> Bounds {
 }
 
 /// A file or folder among the hand-ins. A zip counts as a folder.
-pub struct Entry {
+pub struct FoundEntry {
     /// Its path from the top, as people see it.
     pub parts: Vec<String>,
     pub real: PathBuf,
@@ -40,23 +40,23 @@ pub struct Entry {
 }
 
 /// The entries in the order of their paths, and the folder that the unpacked ones lie in.
-pub struct Listing {
-    pub entries: Vec<Entry>,
+pub struct FoundEntries {
+    pub entries: Vec<FoundEntry>,
     pub unpacked: TemporaryFolder,
 }
 
 struct Walker<'a> {
-    listing: Listing,
+    listing: FoundEntries,
     names: &'a Names<'a>,
     skipped: &'a [PathBuf],
     zips: usize,
 }
 
 /// Lists the folder or zip `top`, but for the canonical paths `skipped`.
-pub fn list(top: &Path, names: &Names, skipped: &[PathBuf]) -> Result<Listing> {
+pub fn list(top: &Path, names: &Names, skipped: &[PathBuf]) -> Result<FoundEntries> {
     let real = (top.canonicalize()).map_err(|cause| Error::unreadable(top, cause))?;
     let mut walker = Walker {
-        listing: Listing {
+        listing: FoundEntries {
             entries: Vec::new(),
             unpacked: TemporaryFolder::new().doing("make a temporary folder")?,
         },
@@ -108,7 +108,7 @@ impl Walker<'_> {
             };
             let below = real.strip_prefix(folder).unwrap_or(&real).iter();
             let parts = below.map(|part| name_of(part.as_bytes()));
-            entries.push(Entry {
+            entries.push(FoundEntry {
                 parts: above.iter().cloned().chain(parts).collect(),
                 real,
                 is_folder,
@@ -124,7 +124,7 @@ impl Walker<'_> {
         self.add(entries, level)
     }
 
-    fn add(&mut self, entries: Vec<Entry>, level: usize) -> Result<()> {
+    fn add(&mut self, entries: Vec<FoundEntry>, level: usize) -> Result<()> {
         let holders = entries.iter().filter(|e| e.is_folder || e.is_zip()).count();
         let mut zips = 0;
         for mut entry in entries {
@@ -145,7 +145,7 @@ impl Walker<'_> {
     }
 
     /// Adds what is in a zip, or else says why not. Only a fault of the host is an error.
-    fn enter(&mut self, zip: &mut Entry, level: usize) -> Result<Option<String>> {
+    fn enter(&mut self, zip: &mut FoundEntry, level: usize) -> Result<Option<String>> {
         match self.unpack(&zip.real, level) {
             Ok(folder) => {
                 self.walk(&folder, &zip.parts, level + 1)?;
@@ -166,7 +166,7 @@ impl Walker<'_> {
     }
 }
 
-impl Entry {
+impl FoundEntry {
     pub fn path(&self) -> String {
         self.parts.join("/")
     }
@@ -181,7 +181,7 @@ impl Entry {
 }
 
 /// An error about `entry` or its folder, on one line and without the host's paths.
-pub fn reason(error: &Error, entry: &Entry) -> String {
+pub fn reason(error: &Error, entry: &FoundEntry) -> String {
     let mut words = error.to_string().replace("\nhelp: ", "; ");
     for (real, name) in entry.real.ancestors().zip(entry.parts.iter().rev()) {
         if real.parent().and_then(Path::parent).is_some() {

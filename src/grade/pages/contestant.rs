@@ -4,7 +4,7 @@ use maud::{Markup, PreEscaped, html};
 
 use super::{EXTRAS, FEEDBACK, INDEX, anchor, aside, index, known_as};
 use crate::grade::Grading;
-use crate::grade::board::{Board, Outcome, Row};
+use crate::grade::board::{Board, ReportSummary, Row};
 use crate::grade::spool::Spool;
 use crate::problem::Problem;
 use crate::report::html::{self, badge, fill};
@@ -12,7 +12,7 @@ use crate::util::error::Result;
 use crate::util::text::one_line;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reader {
+pub enum Audience {
     Jury,
     /// The page has no rank, no link to another page, and nothing of anybody else.
     Owner,
@@ -23,12 +23,12 @@ pub fn page(
     board: &Board,
     row: &Row,
     spool: &Spool,
-    reader: Reader,
+    reader: Audience,
 ) -> Result<String> {
     let title = one_line(grading.title);
     let unmatched: Vec<_> = row.contestant.unmatched.iter().collect();
     let body = html! {
-        @if reader == Reader::Jury {
+        @if reader == Audience::Jury {
             nav {
                 a href={ "../" (INDEX) } { "← Scoreboard" }
                 a href={ "../" (FEEDBACK) "/" (row.page) } { "Feedback page to hand out" }
@@ -39,7 +39,7 @@ pub fn page(
                 h1 { bdi { (known_as(row)) } (aside(row)) }
                 p.dim {
                     (title)
-                    @if let (Reader::Jury, Some(rank)) = (reader, row.rank) {
+                    @if let (Audience::Jury, Some(rank)) = (reader, row.rank) {
                         " · rank " (rank) " of " (board.rows.len())
                     }
                 }
@@ -59,12 +59,12 @@ pub fn page(
             }
             (index::unmatched(&unmatched))
             @for (index, outcome) in row.outcomes.iter().enumerate() {
-                @if let Some(Outcome { drawn, .. }) = outcome {
-                    @let span = if reader == Reader::Jury { drawn.details } else { drawn.feedback };
+                @if let Some(ReportSummary { drawn, .. }) = outcome {
+                    @let span = if reader == Audience::Jury { drawn.details } else { drawn.feedback };
                     div id=(anchor(index)) { (PreEscaped(spool.get(span)?)) }
                 }
             }
-            @if reader == Reader::Owner && !grading.show_secret {
+            @if reader == Audience::Owner && !grading.show_secret {
                 footer.dim { "Messages and output are shown for the sample tests only." }
             }
         }
@@ -76,15 +76,15 @@ pub fn page(
     ))
 }
 
-fn tile(index: usize, problem: &Problem, outcome: Option<&Outcome>) -> Markup {
+fn tile(index: usize, problem: &Problem, outcome: Option<&ReportSummary>) -> Markup {
     let most = problem.max_score();
     html! {
         a.tile href=[outcome.map(|_| format!("#{}", anchor(index)))] {
             span.dim { (one_line(&problem.title)) }
             @match outcome {
                 None => span.points { b.dim { "–" } " nothing to judge" }
-                Some(Outcome { score: None, verdict, .. }) => span.points { b { "?" } " " (badge(*verdict)) }
-                Some(Outcome { score: Some(score), verdict, .. }) => {
+                Some(ReportSummary { score: None, verdict, .. }) => span.points { b { "?" } " " (badge(*verdict)) }
+                Some(ReportSummary { score: Some(score), verdict, .. }) => {
                     span.points.gauge.AC style=(fill(score.to_f64(), most.to_f64())) {
                         b { (score) } " / " (most) " " (badge(*verdict))
                     }

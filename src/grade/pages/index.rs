@@ -6,9 +6,9 @@ use super::{DETAILS, EXTRAS, anchor, aside, known_as, link, pair_path, percent, 
 use crate::grade::board::{Board, Row};
 use crate::grade::find::Unmatched;
 use crate::grade::history::Move;
-use crate::grade::similar::{MAX_PAIRS, MIN_LIKENESS, Pair};
-use crate::grade::{CSV, Graded, Grading, RESULTS, XLSX};
-use crate::report::html::{self, Extras, badge, fill};
+use crate::grade::similar::{MAX_PAIRS, MIN_LIKENESS, SimilarPair};
+use crate::grade::{CSV, GradedClass, Grading, RESULTS, XLSX};
+use crate::report::html::{self, PageAssets, badge, fill};
 use crate::sandbox::SandboxMode;
 use crate::score::Score;
 use crate::score::verdict::Verdict;
@@ -17,7 +17,7 @@ use crate::util::text::{count, one_line, printable};
 /// How many rows a list of files or of judge errors may have. `results.json` has them all.
 const MAX_LISTED: usize = 2000;
 
-pub fn page(grading: &Grading, graded: &Graded) -> String {
+pub fn page(grading: &Grading, graded: &GradedClass) -> String {
     let (board, title) = (&graded.board, one_line(grading.title));
     let files = board.unmatched();
     let moved = graded.moves.as_deref().unwrap_or_default();
@@ -46,7 +46,7 @@ pub fn page(grading: &Grading, graded: &Graded) -> String {
         }
     };
     let script = Some(include_str!("script.js"));
-    html::page(&title, Extras { script, ..EXTRAS }, body)
+    html::page(&title, PageAssets { script, ..EXTRAS }, body)
 }
 
 fn notices(board: &Board) -> Markup {
@@ -194,14 +194,14 @@ fn listed(
     }
 }
 
-fn similar(board: &Board, pairs: &[Pair]) -> Markup {
+fn similar(board: &Board, pairs: &[SimilarPair]) -> Markup {
     let least = percent(MIN_LIKENESS);
     let about = format!(
         "A lead for a person to follow, not proof; it changes no score. Names, comments, layout, the \
          order of functions and code that many share do not count. Listed from {least}, and up to \
          {MAX_PAIRS} pairs for each problem."
     );
-    let row = |(place, pair): (usize, &Pair)| {
+    let row = |(place, pair): (usize, &SimilarPair)| {
         html! {
             td { b.gauge.total style=(fill(pair.likeness, 1.0)) { (percent(pair.likeness)) } }
             td { (one_line(&board.problems[pair.problem].title)) }

@@ -15,21 +15,21 @@ use rayon::prelude::*;
 
 use super::board::Row;
 use super::spool::Spool;
-use super::{Graded, Grading};
+use super::{GradedClass, Grading};
 use crate::program::build::Source;
 use crate::report::Report;
-use crate::report::html::{self, Extras};
+use crate::report::html::{self, PageAssets};
 use crate::util::disk;
 use crate::util::error::Result;
 use crate::util::text::one_line;
-use contestant::Reader;
+use contestant::Audience;
 
 pub const INDEX: &str = "index.html";
 pub const FEEDBACK: &str = "feedback";
 const DETAILS: &str = "details";
 const SIMILAR: &str = "similar";
 
-const EXTRAS: Extras = Extras {
+const EXTRAS: PageAssets = PageAssets {
     style: include_str!("style.css"),
     script: None,
 };
@@ -54,7 +54,7 @@ pub fn submission(
 /// Writes all pages, removes those of `earlier` that are now stale, and returns the new ones.
 pub fn write(
     grading: &Grading,
-    graded: &Graded,
+    graded: &GradedClass,
     spool: &Spool,
     earlier: &BTreeSet<String>,
 ) -> Result<BTreeSet<String>> {
@@ -69,7 +69,7 @@ pub fn write(
             false => disk::write(&place, page.as_bytes()).map(|()| path),
         }
     };
-    let readers = [(DETAILS, Reader::Jury), (FEEDBACK, Reader::Owner)];
+    let readers = [(DETAILS, Audience::Jury), (FEEDBACK, Audience::Owner)];
     let of_rows = graded.board.rows.par_iter().flat_map_iter(|row| {
         readers.map(|(folder, reader)| {
             let page = contestant::page(grading, &graded.board, row, spool, reader)?;

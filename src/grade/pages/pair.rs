@@ -6,12 +6,12 @@ use maud::{Markup, html};
 
 use super::{EXTRAS, INDEX, aside, known_as, link, percent};
 use crate::grade::board::Board;
-use crate::grade::similar::{Pair, changed_tokens, compared};
+use crate::grade::similar::{SimilarPair, changed_tokens, compared};
 use crate::report::html::{self, code};
 use crate::report::lexer::Syntax;
 use crate::util::text::{count, one_line, printable};
 
-pub fn page(board: &Board, pair: &Pair) -> String {
+pub fn page(board: &Board, pair: &SimilarPair) -> String {
     let [first, second] = pair.rows.map(|row| known_as(&board.rows[row]));
     let title = format!("{first} and {second}");
     let files = pair
@@ -41,7 +41,7 @@ pub fn page(board: &Board, pair: &Pair) -> String {
     html::page(&title, EXTRAS, body)
 }
 
-fn side(board: &Board, pair: &Pair, side: usize, changed: &HashSet<usize>) -> Markup {
+fn side(board: &Board, pair: &SimilarPair, side: usize, changed: &HashSet<usize>) -> Markup {
     let row = &board.rows[pair.rows[side]];
     let work = &row.contestant.work[&pair.problem];
     let file = compared(&work.source);

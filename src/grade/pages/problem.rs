@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{anchor, index, known_as, link};
-use crate::grade::board::{Board, Outcome, Row};
+use crate::grade::board::{Board, ReportSummary, Row};
 use crate::problem::Problem;
 use crate::report::html::{fill, meaning};
 use crate::score::Score;
@@ -34,11 +34,11 @@ const MARKS: [(Verdict, &str); 9] = [
     (Verdict::Skipped, "·"),
 ];
 
-type Entry<'a> = (&'a Row, &'a Outcome);
+type RankedRow<'a> = (&'a Row, &'a ReportSummary);
 
 pub fn section(board: &Board, index: usize) -> Markup {
     let problem = &board.problems[index];
-    let mut entries: Vec<Entry> = board.outcomes_of(index).collect();
+    let mut entries: Vec<RankedRow> = board.outcomes_of(index).collect();
     entries.sort_by(|a, b| b.1.score.cmp(&a.1.score));
     let scores: Vec<&Score> = entries
         .iter()
@@ -89,7 +89,7 @@ fn histogram(scores: &[&Score], most: &Score) -> Markup {
     }
 }
 
-fn groups(problem: &Problem, entries: &[Entry]) -> Markup {
+fn groups(problem: &Problem, entries: &[RankedRow]) -> Markup {
     let scored = || {
         entries
             .iter()
@@ -110,7 +110,7 @@ fn groups(problem: &Problem, entries: &[Entry]) -> Markup {
     }
 }
 
-fn legend(entries: &[Entry]) -> Markup {
+fn legend(entries: &[RankedRow]) -> Markup {
     let occurs = |verdict: &Verdict| {
         entries
             .iter()
@@ -125,7 +125,7 @@ fn legend(entries: &[Entry]) -> Markup {
     }
 }
 
-fn map(problem: &Problem, index: usize, entries: &[Entry]) -> Markup {
+fn map(problem: &Problem, index: usize, entries: &[RankedRow]) -> Markup {
     let tests = &problem.tests[..problem.tests.len().min(MAX_COLUMNS)];
     let cell = (900 / tests.len().max(1)).clamp(10, 24);
     html! {
@@ -142,7 +142,7 @@ fn map(problem: &Problem, index: usize, entries: &[Entry]) -> Markup {
     }
 }
 
-fn rows(entries: &[Entry], problem: usize, columns: usize) -> Markup {
+fn rows(entries: &[RankedRow], problem: usize, columns: usize) -> Markup {
     html! {
         @for (row, outcome) in entries {
             a href=(link(row, problem)) {
@@ -157,7 +157,7 @@ fn rows(entries: &[Entry], problem: usize, columns: usize) -> Markup {
 }
 
 /// One element for each stretch of equal verdicts, which keeps a large map light.
-fn cells(outcome: &Outcome, columns: usize) -> Markup {
+fn cells(outcome: &ReportSummary, columns: usize) -> Markup {
     let mark = |verdict| {
         MARKS
             .iter()

@@ -187,7 +187,7 @@ impl Roster {
 
     /// The column that names the most contestants, and the contestant of each row.
     fn best_column(&self, contestants: &[Contestant]) -> Result<(usize, Vec<Option<usize>>)> {
-        let known = Known::new(contestants);
+        let known = NameIndex::new(contestants);
         let matched = |&key: &usize| (key, known.matches(self.people.iter().map(|p| p.cell(key))));
         let fit = |(key, matches): &(usize, Vec<Option<usize>>)| {
             let named = matches.iter().flatten().count();
@@ -229,13 +229,13 @@ impl Roster {
 }
 
 /// The contestants by their names, exactly and loosely. A name that two share leads to neither.
-struct Known([HashMap<String, Option<usize>>; 2]);
+struct NameIndex([HashMap<String, Option<usize>>; 2]);
 
-impl Known {
+impl NameIndex {
     const SPELLINGS: [fn(&str) -> String; 2] = [str::to_owned, loose];
 
     fn new(contestants: &[Contestant]) -> Self {
-        Known(Self::SPELLINGS.map(|spell| {
+        NameIndex(Self::SPELLINGS.map(|spell| {
             let mut known = HashMap::new();
             for (index, contestant) in contestants.iter().enumerate() {
                 let number = contestant.number.as_ref().map(|it| it.as_listed());

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use similar::{Algorithm, DiffTag};
 
 use super::passages::Passage;
-use crate::report::lexer::{Kind, Syntax};
+use crate::report::lexer::{Syntax, TokenKind};
 
 /// A diff takes quadratic time, so passages are compared only while the squares of their numbers of
 /// tokens add up to less than this. Unlike a deadline, it gives the same page on every run.
@@ -21,7 +21,7 @@ fn words(syntax: Syntax, text: &str) -> Vec<Word<'_>> {
     let (mut words, mut line) = (Vec::new(), 0);
     for token in syntax.tokens(text) {
         let (offset, text) = (token.span.start, &text[token.span]);
-        if !matches!(token.kind, Kind::Space) {
+        if !matches!(token.kind, TokenKind::Space) {
             words.push(Word { line, offset, text });
         }
         line += text.matches('\n').count();

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use crate::program::build::SourceFile;
 use crate::report::html::code;
-use crate::report::lexer::{Kind, Syntax, Token};
+use crate::report::lexer::{Syntax, Token, TokenKind};
 
 pub const GRAM: usize = 14;
 const WINDOW: usize = 5;
@@ -76,9 +76,9 @@ fn tokens(syntax: Syntax, text: &str) -> impl Iterator<Item = (Token, usize)> {
     syntax.tokens(text).filter_map(move |token| {
         let (word, begins_on) = (&text[token.span.clone()], line);
         line += word.bytes().filter(|&byte| byte == b'\n').count();
-        in_preamble |= token.kind == Kind::Keyword && PREAMBLES.contains(&word);
+        in_preamble |= token.kind == TokenKind::Keyword && PREAMBLES.contains(&word);
         in_preamble &= line == begins_on && word != ";";
-        let counts = !matches!(token.kind, Kind::Space | Kind::Comment) && word != "#";
+        let counts = !matches!(token.kind, TokenKind::Space | TokenKind::Comment) && word != "#";
         (counts && !in_preamble).then_some((token, begins_on))
     })
 }
@@ -105,12 +105,12 @@ fn units(file: &SourceFile) -> Vec<Vec<Symbol>> {
         };
         let (back, hash) = match token.kind {
             // Braces around one statement are a matter of layout.
-            Kind::Symbol if matches!(word, "{" | "}" | ";") => continue,
-            Kind::Name => (
+            TokenKind::Symbol if matches!(word, "{" | "}" | ";") => continue,
+            TokenKind::Name => (
                 last_seen.insert(word, unit.len()).map(|at| unit.len() - at),
                 0,
             ),
-            Kind::Text => (None, spelt("\"")),
+            TokenKind::Text => (None, spelt("\"")),
             _ => (None, spelt(word)),
         };
         unit.push(Symbol { back, hash, line });

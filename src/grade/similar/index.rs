@@ -10,7 +10,7 @@ use crate::program::build::SourceFile;
 /// Fewer shared fingerprints than this, about three lines' worth, are chance.
 const MIN_SHARED: u32 = 10;
 
-pub struct Index {
+pub struct FingerprintIndex {
     /// Each fingerprint with each source that has it, in order.
     held: Vec<(u64, usize)>,
     sources: Vec<Holder>,
@@ -33,7 +33,7 @@ fn weight(holders: usize, all: usize) -> f64 {
     }
 }
 
-impl Index {
+impl FingerprintIndex {
     pub fn new(files: &[Cow<SourceFile>]) -> Self {
         let prints: Vec<_> = files
             .par_iter()
@@ -55,7 +55,7 @@ impl Index {
                 }
             }
         }
-        Index { held, sources }
+        FingerprintIndex { held, sources }
     }
 
     /// Whether a fingerprint weighs anything.

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::board::Board;
 use crate::program::build::{Source, SourceFile};
 pub use changes::changed_tokens;
-use index::Index;
+use index::FingerprintIndex;
 use passages::{Passage, passages};
 
 /// How many pairs are kept for each problem.
@@ -23,7 +23,7 @@ pub const MAX_PAIRS: usize = 50;
 pub const MIN_LIKENESS: f64 = 0.25;
 
 /// Two contestants' sources for one problem.
-pub struct Pair {
+pub struct SimilarPair {
     pub problem: usize,
     /// Their places on the board.
     pub rows: [usize; 2],
@@ -33,7 +33,7 @@ pub struct Pair {
 }
 
 /// The likest pairs of all problems, the likest first.
-pub fn pairs(board: &Board) -> Vec<Pair> {
+pub fn pairs(board: &Board) -> Vec<SimilarPair> {
     let mut pairs = Vec::new();
     for problem in 0..board.problems.len() {
         let works = board.rows.iter().enumerate().filter_map(|(place, row)| {
@@ -41,12 +41,12 @@ pub fn pairs(board: &Board) -> Vec<Pair> {
             (!source.language.is_outputs()).then(|| (place, compared(source)))
         });
         let (rows, files): (Vec<_>, Vec<_>) = works.unzip();
-        let index = Index::new(&files);
+        let index = FingerprintIndex::new(&files);
         pairs.par_extend(
             index
                 .pairs()
                 .into_par_iter()
-                .map(|(sources, likeness)| Pair {
+                .map(|(sources, likeness)| SimilarPair {
                     problem,
                     rows: sources.map(|source| rows[source]),
                     likeness,

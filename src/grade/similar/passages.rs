@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::Index;
+use super::FingerprintIndex;
 use super::fingerprints::{Gram, grams};
 use crate::program::build::SourceFile;
 
@@ -14,7 +14,7 @@ const MAX_STARTS: usize = 8;
 pub type Passage = [RangeInclusive<usize>; 2];
 
 /// The shared passages that hold a fingerprint that counts, in the order of the first source.
-pub(super) fn passages(index: &Index, files: [&SourceFile; 2]) -> Vec<Passage> {
+pub(super) fn passages(index: &FingerprintIndex, files: [&SourceFile; 2]) -> Vec<Passage> {
     let [first, second] = files.map(grams);
     let mut starts: HashMap<u64, Vec<usize>> = HashMap::new();
     for (at, gram) in second.iter().enumerate() {

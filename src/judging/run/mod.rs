@@ -6,4 +6,4 @@ mod interaction;
 mod outputs;
 mod runner;
 
-pub use runner::Runner;
+pub use runner::CaseRunner;

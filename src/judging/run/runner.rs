@@ -9,7 +9,7 @@ use crate::problem::Problem;
 use crate::program::build::{Program, Source};
 use crate::util::error::{Error, Result};
 
-pub struct Runner<'a> {
+pub struct CaseRunner<'a> {
     judge: &'a Judge,
     submission: Submission<'a>,
     program: Arc<Program>,
@@ -31,7 +31,7 @@ impl Judge {
     }
 }
 
-impl<'a> Runner<'a> {
+impl<'a> CaseRunner<'a> {
     /// Builds `source`. Here a source that does not compile is the caller's fault.
     pub fn new(judge: &'a Judge, prepared: &'a Prepared, source: Source) -> Result<Self> {
         let submission = Submission::new(prepared, source);
@@ -40,7 +40,7 @@ impl<'a> Runner<'a> {
             let (label, log) = (&submission.source.label, build.log);
             Error::usage(format!("{label} does not compile:\n{log}")).help("correct it")
         })?;
-        Ok(Runner {
+        Ok(CaseRunner {
             judge,
             submission,
             program,

@@ -59,32 +59,32 @@ pub(super) struct Log<'a> {
 
 #[derive(Default)]
 struct Lines {
-    known: HashMap<Digest, Kept>,
+    known: HashMap<Digest, StoredResult>,
     /// Opened with the first new line.
     file: Option<File>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Kept {
+enum StoredResult {
     Build(Built),
-    Test(Tested),
+    Test(StoredAttempt),
 }
 
 /// A result with its key, and what was installed if that matters.
 #[derive(Serialize, Deserialize)]
-struct Line(
+struct LogLine(
     Digest,
-    Kept,
+    StoredResult,
     #[serde(default, skip_serializing_if = "Option::is_none")] Option<Digest>,
 );
 
-impl Kept {
+impl StoredResult {
     /// Whether it may be due to something that is not installed.
     fn depends_on_the_host(&self) -> bool {
         match self {
-            Kept::Build(built) => !built.compiled,
-            Kept::Test(tested) => tested.verdict == Verdict::RuntimeError,
+            StoredResult::Build(built) => !built.compiled,
+            StoredResult::Test(tested) => tested.verdict == Verdict::RuntimeError,
         }
     }
 }
@@ -98,7 +98,7 @@ pub(super) struct Built {
 
 /// An [`Attempt`], with its numbers exact and without the program's output.
 #[derive(Clone, Serialize, Deserialize)]
-struct Tested {
+struct StoredAttempt {
     verdict: Verdict,
     #[serde(serialize_with = "Score::serialize_exactly")]
     fraction: Score,
@@ -129,8 +129,8 @@ macro_rules! convert {
     };
 }
 
-convert!(Attempt => Tested {});
-convert!(Tested => Attempt { output: None });
+convert!(Attempt => StoredAttempt {});
+convert!(StoredAttempt => Attempt { output: None });
 
 impl Store {
     /// The store in `folder`, emptied first if `fresh`.
@@ -243,7 +243,7 @@ impl<'a> Log<'a> {
         };
         // Backwards, so that of two lines with one key the first stands.
         let lines = bytes.rsplit(|&byte| byte == b'\n');
-        for Line(key, kept, then) in lines.filter_map(|line| serde_json::from_slice(line).ok()) {
+        for LogLine(key, kept, then) in lines.filter_map(|line| serde_json::from_slice(line).ok()) {
             if !kept.depends_on_the_host() || then == Some(log.installed()?) {
                 lock(&log.lines).known.insert(key, kept);
             }
@@ -260,18 +260,18 @@ impl<'a> Log<'a> {
     /// The kept build, or else that of `build`.
     pub fn build(&self, build: impl FnOnce() -> Result<Built>) -> Result<Built> {
         let key = keys::of_build(self.submission);
-        if let Some(Kept::Build(built)) = self.get(key) {
+        if let Some(StoredResult::Build(built)) = self.get(key) {
             return Ok(built);
         }
         let (installed, built) = (self.installed()?, build()?);
-        self.put(key, Kept::Build(built.clone()), installed)?;
+        self.put(key, StoredResult::Build(built.clone()), installed)?;
         Ok(built)
     }
 
     /// The kept result of `test`, or else that of `run`.
     pub fn test(&self, test: usize, run: impl FnOnce() -> Result<Attempt>) -> Result<Attempt> {
         let [unchecked, checked] = self.shelf.tests[test].under(self.submission.limits(test));
-        if let Some(Kept::Test(kept)) = self.get(checked).or_else(|| self.get(unchecked)) {
+        if let Some(StoredResult::Test(kept)) = self.get(checked).or_else(|| self.get(unchecked)) {
             self.shelf.store.reused.fetch_add(1, Relaxed);
             return Ok(kept.into());
         }
@@ -282,19 +282,21 @@ impl<'a> Log<'a> {
             Verdict::Accepted | Verdict::PartialCredit | Verdict::WrongAnswer => checked,
             _ => unchecked,
         };
-        match self.put(key, Kept::Test(attempt.into()), installed)? {
-            Kept::Test(standing) => Ok(standing.into()),
-            Kept::Build(_) => Err(Error::judge("a stored result is damaged").help("pass --fresh")),
+        match self.put(key, StoredResult::Test(attempt.into()), installed)? {
+            StoredResult::Test(standing) => Ok(standing.into()),
+            StoredResult::Build(_) => {
+                Err(Error::judge("a stored result is damaged").help("pass --fresh"))
+            }
         }
     }
 
-    fn get(&self, key: Digest) -> Option<Kept> {
+    fn get(&self, key: Digest) -> Option<StoredResult> {
         lock(&self.lines).known.get(&key).cloned()
     }
 
     /// Keeps a result unless another worker was quicker, and returns the one that stands.
-    fn put(&self, key: Digest, kept: Kept, installed: Digest) -> Result<Kept> {
-        let line = Line(
+    fn put(&self, key: Digest, kept: StoredResult, installed: Digest) -> Result<StoredResult> {
+        let line = LogLine(
             key,
             kept.clone(),
             kept.depends_on_the_host().then_some(installed),

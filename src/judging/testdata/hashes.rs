@@ -20,12 +20,12 @@ const HEADING: &str =
 struct Hashes {
     format: u32,
     #[serde(default)]
-    tests: IndexMap<String, Pair>,
+    tests: IndexMap<String, TestHashes>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Pair {
+struct TestHashes {
     input: Digest,
     answer: Digest,
 }
@@ -34,12 +34,12 @@ struct Pair {
 #[derive(Debug, Serialize)]
 pub struct Mismatch {
     pub test: String,
-    pub kind: Kind,
+    pub kind: MismatchKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Kind {
+pub enum MismatchKind {
     Input,
     Answer,
     /// The test has no hashes.
@@ -52,16 +52,16 @@ impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let test = &self.test;
         match self.kind {
-            Kind::Input => write!(
+            MismatchKind::Input => write!(
                 f,
                 "the input of test `{test}` differs from its committed hash"
             ),
-            Kind::Answer => write!(
+            MismatchKind::Answer => write!(
                 f,
                 "the answer of test `{test}` differs from its committed hash"
             ),
-            Kind::New => write!(f, "test `{test}` has no committed hash"),
-            Kind::Gone => write!(f, "test `{test}` has a committed hash, but is gone"),
+            MismatchKind::New => write!(f, "test `{test}` has no committed hash"),
+            MismatchKind::Gone => write!(f, "test `{test}` has a committed hash, but is gone"),
         }
     }
 }
@@ -84,16 +84,16 @@ pub fn compare(
     let mut mismatches = Vec::new();
     for (test, made) in of(judge, problem, data)?.tests {
         let kind = match committed.swap_remove(&test) {
-            None => Kind::New,
-            Some(pair) if pair.input != made.input => Kind::Input,
-            Some(pair) if pair.answer != made.answer => Kind::Answer,
+            None => MismatchKind::New,
+            Some(pair) if pair.input != made.input => MismatchKind::Input,
+            Some(pair) if pair.answer != made.answer => MismatchKind::Answer,
             Some(_) => continue,
         };
         mismatches.push(Mismatch { test, kind });
     }
     mismatches.extend(committed.into_keys().map(|test| Mismatch {
         test,
-        kind: Kind::Gone,
+        kind: MismatchKind::Gone,
     }));
     Ok(Some(mismatches))
 }
@@ -103,7 +103,7 @@ pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Resu
     let mismatches = compare(judge, problem, data)?.unwrap_or_default();
     if let Some(changed) = mismatches
         .iter()
-        .find(|found| matches!(found.kind, Kind::Input | Kind::Answer))
+        .find(|found| matches!(found.kind, MismatchKind::Input | MismatchKind::Answer))
     {
         return Err(Error::usage(changed.to_string())
             .within(&problem.id)
@@ -130,7 +130,7 @@ pub fn update(judge: &Judge, problem: &Problem, data: &[TestData], path: &Path) 
 
 fn of(judge: &Judge, problem: &Problem, data: &[TestData]) -> Result<Hashes> {
     let pair = |data: &TestData| {
-        Ok(Pair {
+        Ok(TestHashes {
             input: data.input.digest(&judge.cache)?,
             answer: data.answer.digest(&judge.cache)?,
         })

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use maud::{Markup, Render, html};
 
-use crate::report::lexer::{Kind, Syntax, Token};
+use crate::report::lexer::{Syntax, Token, TokenKind};
 use crate::util::text::printable;
 
 /// How much of a source is shown.
@@ -77,12 +77,12 @@ fn stretches<'a>(
     for Token { kind, span } in syntax.tokens(text) {
         let is_marked = marked.contains(&span.start);
         let class = match kind {
-            Kind::Comment => Some("c"),
-            Kind::Keyword => Some("k"),
-            Kind::Number => Some("n"),
-            Kind::Text => Some("s"),
-            Kind::Space | Kind::Name | Kind::Symbol if is_marked => None,
-            Kind::Space | Kind::Name | Kind::Symbol => continue,
+            TokenKind::Comment => Some("c"),
+            TokenKind::Keyword => Some("k"),
+            TokenKind::Number => Some("n"),
+            TokenKind::Text => Some("s"),
+            TokenKind::Space | TokenKind::Name | TokenKind::Symbol if is_marked => None,
+            TokenKind::Space | TokenKind::Name | TokenKind::Symbol => continue,
         };
         stretches.push((None, false, &text[plain_from..span.start]));
         plain_from = span.end;

@@ -16,22 +16,22 @@ pub const STYLE: &str = include_str!("style.css");
 
 /// What a page has beside [`STYLE`]. Both are our own files, never a user's text.
 #[derive(Clone, Copy, Default)]
-pub struct Extras {
+pub struct PageAssets {
     pub style: &'static str,
     pub script: Option<&'static str>,
 }
 
 /// A whole page in one file. Its policy lets it load nothing and send nothing.
-pub fn page(title: &str, extras: Extras, body: Markup) -> String {
+pub fn page(title: &str, extras: PageAssets, body: Markup) -> String {
     page_allowing("", title, extras, body)
 }
 
 /// A page whose script may call the server that it came from.
-pub fn live_page(title: &str, extras: Extras, body: Markup) -> String {
+pub fn live_page(title: &str, extras: PageAssets, body: Markup) -> String {
     page_allowing("connect-src 'self'; ", title, extras, body)
 }
 
-fn page_allowing(allowed: &str, title: &str, extras: Extras, body: Markup) -> String {
+fn page_allowing(allowed: &str, title: &str, extras: PageAssets, body: Markup) -> String {
     let policy = format!(
         "default-src 'none'; {allowed}base-uri 'none'; form-action 'none'; style-src 'unsafe-inline'{}",
         extras.script.map_or("", |_| "; script-src 'unsafe-inline'")

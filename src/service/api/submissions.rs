@@ -161,7 +161,7 @@ pub async fn html(State(service): ServiceState, role: TokenRole, Id(id): Id) -> 
         Err(_) => (report.problem.clone(), Vec::new()),
     };
     let drawn = html::submission(&title, &report, &files);
-    Ok(Html(html::page(&title, html::Extras::default(), drawn)).into_response())
+    Ok(Html(html::page(&title, html::PageAssets::default(), drawn)).into_response())
 }
 
 #[derive(Deserialize, IntoParams)]

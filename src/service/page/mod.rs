@@ -3,7 +3,7 @@
 use maud::html;
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
-use crate::report::html::{Extras, live_page};
+use crate::report::html::{PageAssets, live_page};
 
 pub fn shell() -> String {
     let body = html! {
@@ -34,7 +34,7 @@ pub fn shell() -> String {
         }
         noscript { p.notice.TLE { "This page needs JavaScript." } }
     };
-    let extras = Extras {
+    let extras = PageAssets {
         style: include_str!("page.css"),
         script: Some(include_str!("page.js")),
     };

@@ -2,16 +2,16 @@
 //!
 //! A changed value can be another right answer, so one survivor proves nothing. A mutation that
 //! always survives is an error, unless the audit sees why a sound checker would let it: each
-//! [`Rule`] has its [`Proof`], and without that the survivors are only counted.
+//! [`AuditRule`] has its [`Proof`], and without that the survivors are only counted.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::harness::{CheckerHarness, credit};
-use super::kind::Kind::*;
+use super::kind::MutationKind::*;
 use super::mutate::Mutant;
-use super::place::Place;
-use super::rules::{Proof, RULES, Rule, STRINGS};
+use super::place::TokenPlace;
+use super::rules::{AuditRule, Proof, RULES, STRINGS};
 use super::trials::{Trial, number_of_tests, plainest};
 use super::usage::Things;
 use crate::check::Opinion;
@@ -31,8 +31,8 @@ const MOST_PLACES: usize = 4;
 
 /// A place at which the trials so far show what a rule looks for.
 pub struct Suspect {
-    rule: &'static Rule,
-    place: Place,
+    rule: &'static AuditRule,
+    place: TokenPlace,
     /// The indices of the trials that show it.
     trials: Vec<usize>,
 }
@@ -61,11 +61,11 @@ impl Suspect {
 
 /// In the order of the rules, and for each the widest place first.
 pub fn suspects(trials: &[Trial]) -> Vec<Suspect> {
-    let of_rule = |rule: &'static Rule| {
+    let of_rule = |rule: &'static AuditRule| {
         let of_its_kinds =
             (0..trials.len()).filter(|&at| rule.kinds.contains(&trials[at].mutant.kind));
         let of_its_kinds: Vec<usize> = of_its_kinds.collect();
-        let at_place = |place: Place| {
+        let at_place = |place: TokenPlace| {
             let here = of_its_kinds
                 .iter()
                 .filter(|&&at| place.holds(trials[at].mutant.spot));
@@ -77,7 +77,7 @@ pub fn suspects(trials: &[Trial]) -> Vec<Suspect> {
                 trials: here,
             })
         };
-        let mut found: Vec<Suspect> = Place::all().filter_map(at_place).collect();
+        let mut found: Vec<Suspect> = TokenPlace::all().filter_map(at_place).collect();
         found.sort_by_key(|suspect| Reverse(suspect.trials.len()));
         found
     };
@@ -86,7 +86,7 @@ pub fn suspects(trials: &[Trial]) -> Vec<Suspect> {
 
 /// The blind spots, and the indices of the trials that they explain.
 pub fn spots(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     trials: &[Trial],
     tests: usize,
 ) -> Result<(Vec<Finding>, HashSet<usize>)> {
@@ -105,7 +105,7 @@ pub fn spots(
             if !is_new(&settled) {
                 continue;
             }
-            let is_sure = is_sure(bench, suspect, of_one_rule, trials)?;
+            let is_sure = is_sure(harness, suspect, of_one_rule, trials)?;
             let explained = || (0..trials.len()).filter(|&at| suspect.explains(&trials[at].mutant));
             // What is in doubt may yet be proved under a later rule. But a number that may be
             // anything large, or any label, rightly lets much else survive.
@@ -114,7 +114,7 @@ pub fn spots(
             }
             if is_sure || tests < ENOUGH && is_new(&told) {
                 told.extend(explained());
-                findings.extend(finding(bench, suspect, trials, is_sure));
+                findings.extend(finding(harness, suspect, trials, is_sure));
                 findings.truncate(most);
             }
         }
@@ -123,7 +123,7 @@ pub fn spots(
 }
 
 fn is_sure(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     suspect: &Suspect,
     peers: &[Suspect],
     trials: &[Trial],
@@ -146,7 +146,7 @@ fn is_sure(
     Ok(match suspect.rule.proof {
         Proof::Evident => luck.powi(here.len() as i32) <= CHANCE,
         Proof::Recurring => tests >= ENOUGH && luck.powi(tries as i32) <= CHANCE,
-        Proof::OneSided => is_one_sided(bench, &here)?,
+        Proof::OneSided => is_one_sided(harness, &here)?,
         Proof::Length => here.iter().any(|it| it.survived) || !of_kind(Padded).any(Trial::earns),
         Proof::Permutation => {
             !of_kind(Far).any(|it| it.survived && it.mutant.permutes == Some(Things::Indices))
@@ -154,19 +154,19 @@ fn is_sure(
     })
 }
 
-fn is_one_sided(bench: &CheckerHarness, trials: &[&Trial]) -> Result<bool> {
+fn is_one_sided(harness: &CheckerHarness, trials: &[&Trial]) -> Result<bool> {
     let swappable = trials
         .iter()
         .filter(|it| it.mutant.of.is_answer)
         .take(2 * ENOUGH);
-    let refusals = bench.each(
+    let refusals = harness.each(
         "Swapping outputs and answers",
         swappable.collect(),
         |trial| {
             let Mutant { of, kind, .. } = &trial.mutant;
-            let mut case = bench.prepared.data[of.test].open()?;
+            let mut case = harness.prepared.data[of.test].open()?;
             case.answer = memory_file(&trial.mutant.output())?;
-            let check = bench.check_case(&case, &memory_file(&of.text.bytes)?)?;
+            let check = harness.check_case(&case, &memory_file(&of.text.bytes)?)?;
             // A checker that allows a margin above the optimum rightly fails an answer that is beaten.
             Ok(match check.opinion {
                 Opinion::Failed => matches!(kind, Far | Least),
@@ -179,7 +179,7 @@ fn is_one_sided(bench: &CheckerHarness, trials: &[&Trial]) -> Result<bool> {
 }
 
 fn finding(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     suspect: &Suspect,
     trials: &[Trial],
     is_sure: bool,
@@ -213,5 +213,5 @@ fn finding(
         false => Finding::warning(id, message)
             .help("add tests: there are too few to tell this from chance"),
     };
-    Some(example.shown_in(finding, bench))
+    Some(example.shown_in(finding, harness))
 }

@@ -1,8 +1,8 @@
 //! The kinds of change that are made to a right output.
 
-/// Those before [`Kind::Above`] spoil its form, and the others change a value.
+/// Those before [`MutationKind::Above`] break its form, and the others change a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Kind {
+pub enum MutationKind {
     Unchanged,
     Empty,
     Noise,
@@ -32,37 +32,37 @@ pub enum Kind {
     Other,
 }
 
-impl Kind {
+impl MutationKind {
     /// Completes "the output with ...".
     pub fn words(self) -> &'static str {
         match self {
-            Kind::Unchanged => "no change",
-            Kind::Empty => "nothing in it",
-            Kind::Noise => "binary noise in its place",
-            Kind::Junk => "junk after it",
-            Kind::Cut => "its end cut off",
-            Kind::Dropped => "a token dropped",
-            Kind::Doubled => "a token doubled",
-            Kind::Appended => "a token appended",
-            Kind::GivenUp => "a claim of no solution in the place of one",
-            Kind::Fraction => "another digit after the point",
-            Kind::Repeated => "a value in the place of its neighbour",
-            Kind::Swapped => "two values swapped",
-            Kind::Unused => "a number that it did not have",
-            Kind::Infinite => "`inf` for a number",
-            Kind::Above => "a number one higher",
-            Kind::Below => "a number one lower",
-            Kind::Far => "a number much higher",
-            Kind::Least => "a number much lower",
-            Kind::Negated => "a number negated",
-            Kind::Huge => "a huge number",
-            Kind::Wrapped => "a number 2^32 higher",
-            Kind::Nan => "`nan` for a number",
-            Kind::Flipped => "a letter flipped",
-            Kind::Shortened => "a string shortened",
-            Kind::Lengthened => "a string lengthened",
-            Kind::Padded => "a stray character after a string",
-            Kind::Other => "another test's answer in its place",
+            MutationKind::Unchanged => "no change",
+            MutationKind::Empty => "nothing in it",
+            MutationKind::Noise => "binary noise in its place",
+            MutationKind::Junk => "junk after it",
+            MutationKind::Cut => "its end cut off",
+            MutationKind::Dropped => "a token dropped",
+            MutationKind::Doubled => "a token doubled",
+            MutationKind::Appended => "a token appended",
+            MutationKind::GivenUp => "a claim of no solution in the place of one",
+            MutationKind::Fraction => "another digit after the point",
+            MutationKind::Repeated => "a value in the place of its neighbour",
+            MutationKind::Swapped => "two values swapped",
+            MutationKind::Unused => "a number that it did not have",
+            MutationKind::Infinite => "`inf` for a number",
+            MutationKind::Above => "a number one higher",
+            MutationKind::Below => "a number one lower",
+            MutationKind::Far => "a number much higher",
+            MutationKind::Least => "a number much lower",
+            MutationKind::Negated => "a number negated",
+            MutationKind::Huge => "a huge number",
+            MutationKind::Wrapped => "a number 2^32 higher",
+            MutationKind::Nan => "`nan` for a number",
+            MutationKind::Flipped => "a letter flipped",
+            MutationKind::Shortened => "a string shortened",
+            MutationKind::Lengthened => "a string lengthened",
+            MutationKind::Padded => "a stray character after a string",
+            MutationKind::Other => "another test's answer in its place",
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::harness::{CheckerHarness, credit, marks, result};
 use crate::check::{Case, Check, Opinion};
-use crate::judging::{Data, Judged, Runner};
+use crate::judging::{CaseRunner, Data, Judged};
 use crate::problem::{CheckerCase, CheckerKind};
 use crate::sandbox::{memory_file, reader};
 use crate::score::verdict::Verdict;
@@ -24,22 +24,22 @@ pub struct KnownOutputs {
 
 /// Requires full marks for every answer, and gives the outputs that have them.
 pub fn references(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     findings: &mut Vec<Finding>,
 ) -> Result<Vec<KnownOutputs>> {
-    let data = &bench.prepared.data;
-    let checks = bench.each("Checking the answers", (0..data.len()).collect(), |test| {
+    let data = &harness.prepared.data;
+    let checks = harness.each("Checking the answers", (0..data.len()).collect(), |test| {
         let case = data[test].open()?;
-        Ok((test, bench.check_case(&case, &data[test].answer.open()?)?))
+        Ok((test, harness.check_case(&case, &data[test].answer.open()?)?))
     })?;
     let (passed, mut refused): (Vec<_>, Vec<_>) =
         checks.into_iter().partition(|it| credit(&it.1).is_one());
-    let mut rights = stand_ins(bench, &refused, findings)?;
+    let mut rights = stand_ins(harness, &refused, findings)?;
     refused.retain(|(test, _)| rights.iter().all(|right| right.test != *test));
     if let Some((test, check)) = refused.first() {
         let message = format!(
             "the jury's own answer does not earn full marks on {}; the first gets {}",
-            tests_named(refused.iter().map(|it| bench.name(it.0))),
+            tests_named(refused.iter().map(|it| harness.name(it.0))),
             result(check)
         );
         let finding = Finding::error("answer-refused", message).on(&data[*test]);
@@ -57,20 +57,20 @@ pub fn references(
 /// A saved answer may hold only what the checker needs to know, such as the least cost. An
 /// accepted solution's output then stands in for it.
 fn stand_ins(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     refused: &[(usize, Check)],
     findings: &mut Vec<Finding>,
 ) -> Result<Vec<KnownOutputs>> {
-    let (judge, prepared) = (bench.judge, bench.prepared);
+    let (judge, prepared) = (harness.judge, harness.prepared);
     let tests = refused.iter().map(|it| it.0);
     let saved: Vec<_> = tests
         .filter(|&it| prepared.problem.tests[it].answer.is_some())
         .collect();
-    let runner = (!saved.is_empty()).then(|| Runner::of_accepted(judge, prepared));
+    let runner = (!saved.is_empty()).then(|| CaseRunner::of_accepted(judge, prepared));
     let Some(runner) = runner.flatten() else {
         return Ok(Vec::new());
     };
-    let rights = bench.each("Running an accepted solution", saved, |test| {
+    let rights = harness.each("Running an accepted solution", saved, |test| {
         let attempt = runner.run(&prepared.data[test].open()?)?;
         let output = attempt
             .output
@@ -89,7 +89,7 @@ fn stand_ins(
     }
     let message = format!(
         "the answer is not itself a right output on {}, so the outputs of {} stand in",
-        tests_named(rights.iter().map(|right| bench.name(right.test))),
+        tests_named(rights.iter().map(|right| harness.name(right.test))),
         runner.label()
     );
     findings.push(Finding::note("answer-not-output", message));
@@ -122,9 +122,9 @@ fn with_line_ends(text: &[u8], end: &[u8]) -> Vec<u8> {
 }
 
 /// Requires full marks for right outputs whatever their whitespace.
-pub fn whitespace(bench: &CheckerHarness, rights: &[KnownOutputs]) -> Result<Vec<Finding>> {
+pub fn whitespace(harness: &CheckerHarness, rights: &[KnownOutputs]) -> Result<Vec<Finding>> {
     // Whoever names a strict built-in comparison may well mean it.
-    let (level, help) = match bench.prepared.problem.checker {
+    let (level, help) = match harness.prepared.problem.checker {
         CheckerKind::BuiltIn(_) => (
             Level::Warning,
             "compare tokens, or say in the statement that whitespace counts",
@@ -136,18 +136,18 @@ pub fn whitespace(bench: &CheckerHarness, rights: &[KnownOutputs]) -> Result<Vec
         let changed =
             |right: &KnownOutputs| Ok(change(&read_bytes(&right.output.path, MAX_CHANGED)?));
         let short = rights.iter().filter(|it| it.output.size() <= MAX_CHANGED);
-        let mut refused = bench.each("Changing whitespace", short.collect(), |right| {
-            Ok((right, bench.check(right.test, &changed(right)?)?))
+        let mut refused = harness.each("Changing whitespace", short.collect(), |right| {
+            Ok((right, harness.check(right.test, &changed(right)?)?))
         })?;
         refused.retain(|it| !credit(&it.1).is_one());
         if let Some((right, check)) = refused.first() {
             let message = format!(
                 "a right output with {words} loses marks on {}; the first gets {}",
-                tests_named(refused.iter().map(|it| bench.name(it.0.test))),
+                tests_named(refused.iter().map(|it| harness.name(it.0.test))),
                 result(check)
             );
             let finding = Finding::new(level, format!("whitespace:{id}"), message).help(help);
-            let finding = finding.on(&bench.prepared.data[right.test]);
+            let finding = finding.on(&harness.prepared.data[right.test]);
             findings.push(finding.file("output.txt", changed(right)?));
         }
     }
@@ -155,15 +155,15 @@ pub fn whitespace(bench: &CheckerHarness, rights: &[KnownOutputs]) -> Result<Vec
 }
 
 /// Requires of each checker case exactly the marks that it states.
-pub fn cases(bench: &CheckerHarness) -> Result<Vec<Finding>> {
-    let cases = bench.prepared.problem.jury.checker_cases.iter().collect();
-    let faults = bench.each("Checking the listed outputs", cases, |it| case(bench, it))?;
+pub fn cases(harness: &CheckerHarness) -> Result<Vec<Finding>> {
+    let cases = harness.prepared.problem.jury.checker_cases.iter().collect();
+    let faults = harness.each("Checking the listed outputs", cases, |it| case(harness, it))?;
     Ok(faults.into_iter().flatten().collect())
 }
 
-fn case(bench: &CheckerHarness, listed: &CheckerCase) -> Result<Option<Finding>> {
+fn case(harness: &CheckerHarness, listed: &CheckerCase) -> Result<Option<Finding>> {
     let mut case = match listed.test {
-        Some(test) => bench.prepared.data[test].open()?,
+        Some(test) => harness.prepared.data[test].open()?,
         None => Case::new(memory_file(b"")?, memory_file(b"")?),
     };
     for (file, text) in [
@@ -175,7 +175,7 @@ fn case(bench: &CheckerHarness, listed: &CheckerCase) -> Result<Option<Finding>>
         }
     }
     let output = memory_file(listed.output.as_bytes())?;
-    let check = bench.check_case(&case, &output)?;
+    let check = harness.check_case(&case, &output)?;
     let expected = listed
         .expect
         .clone()
@@ -197,7 +197,7 @@ fn case(bench: &CheckerHarness, listed: &CheckerCase) -> Result<Option<Finding>>
 
 /// Requires full marks for every output of an accepted solution. Its time and its crashes are no
 /// matter for the checker.
-pub fn accepted(bench: &CheckerHarness, judged: &Judged) -> Option<Finding> {
+pub fn accepted(harness: &CheckerHarness, judged: &Judged) -> Option<Finding> {
     let (name, tests) = (&judged.report.source, &judged.report.tests);
     let is_refused = |&test: &usize| {
         matches!(
@@ -217,11 +217,11 @@ pub fn accepted(bench: &CheckerHarness, judged: &Judged) -> Option<Finding> {
     };
     let message = format!(
         "the output of the accepted solution {name} loses marks on {}; the first gets {}: {}",
-        tests_named(refused.iter().map(|&test| bench.name(test))),
+        tests_named(refused.iter().map(|&test| harness.name(test))),
         tests[first].verdict,
         tests[first].message
     );
     let finding = Finding::error(format!("solution:{name}"), message)
         .help("have the checker accept every right answer, or correct the solution");
-    Some(finding.on_run(bench.judge, bench.prepared, &judged.source, first))
+    Some(finding.on_run(harness.judge, harness.prepared, &judged.source, first))
 }

@@ -1,7 +1,7 @@
 //! Outputs that cannot be right, so that marks for even one of them are a fault.
 
 use super::harness::CheckerHarness;
-use super::kind::Kind::{self, *};
+use super::kind::MutationKind::{self, *};
 use super::reference_output::{ReferenceOutput, are_announced};
 use super::trials::{Trial, plainest};
 use crate::setter::finding::{Finding, Level};
@@ -11,7 +11,7 @@ const ENDS: &str = "require the end of the file after the last token";
 
 /// The id, the kinds, the words and the remedy of each.
 #[rustfmt::skip]
-const FORMS: [(&str, &[Kind], &str, &str); 6] = [
+const FORMS: [(&str, &[MutationKind], &str, &str); 6] = [
     ("empty", &[Empty], "an empty output", READS),
     ("noise", &[Noise], "binary noise", READS),
     ("junk", &[Junk], "an output with junk after it", ENDS),
@@ -21,11 +21,11 @@ const FORMS: [(&str, &[Kind], &str, &str); 6] = [
 ];
 
 pub fn findings(
-    bench: &CheckerHarness,
-    specimens: &[ReferenceOutput],
+    harness: &CheckerHarness,
+    originals: &[ReferenceOutput],
     trials: &[Trial],
 ) -> Vec<Finding> {
-    let is_free = are_free_lists(specimens);
+    let is_free = are_free_lists(originals);
     let mut findings = Vec::new();
     for (id, kinds, words, help) in FORMS {
         let tried = Vec::from_iter(trials.iter().filter(|it| kinds.contains(&it.mutant.kind)));
@@ -53,7 +53,7 @@ pub fn findings(
         let message = format!("{words} earns {marks} marks in {earned} of {tried} tries{doubt}");
         let finding = Finding::new(level, format!("{prefix}:{id}"), message);
         let help = format!("{help}; if the statement allows it, waive this finding");
-        findings.push(example.shown_in(finding.help(help), bench));
+        findings.push(example.shown_in(finding.help(help), harness));
     }
     findings
 }
@@ -64,12 +64,12 @@ fn is_at_the_end(Trial { mutant, .. }: &Trial) -> bool {
 }
 
 /// Whether each answer is one list, perhaps after a word such as `YES`, whose length nothing states.
-fn are_free_lists(specimens: &[ReferenceOutput]) -> bool {
-    let lengths = specimens.iter().map(|it| (it, it.text.tokens().count()));
+fn are_free_lists(originals: &[ReferenceOutput]) -> bool {
+    let lengths = originals.iter().map(|it| (it, it.text.tokens().count()));
     // An answer such as `-1` or `NO` says nothing of the length of the others.
     let lengths: Vec<_> = lengths.filter(|(_, tokens)| *tokens > 1).collect();
-    let is_list = |(specimen, _): &(&ReferenceOutput, usize)| {
-        let text = &specimen.text;
+    let is_list = |(original, _): &(&ReferenceOutput, usize)| {
+        let text = &original.text;
         let opens_with_word = text.tokens().take(1).any(|it| text.number(it).is_none());
         let rest = &text.body()[usize::from(opens_with_word)..];
         rest.iter()

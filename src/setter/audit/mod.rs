@@ -38,15 +38,15 @@ pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
         }
         (prepared, _) => prepared?,
     };
-    let bench = CheckerHarness::new(judge, &prepared);
-    let mut findings = checker(&bench)?;
+    let harness = CheckerHarness::new(judge, &prepared);
+    let mut findings = checker(&harness)?;
     let mut accepted = problem.jury.all_solutions();
-    accepted.retain(|solution| solution.is_accepted() && !bench.has_hung());
+    accepted.retain(|solution| solution.is_accepted() && !harness.has_hung());
     let (judged, unrun) = judge.judge_solutions(&prepared, accepted, true)?;
     findings.extend(
         judged
             .iter()
-            .filter_map(|it| known_outputs::accepted(&bench, it)),
+            .filter_map(|it| known_outputs::accepted(&harness, it)),
     );
     findings.extend(unrun.into_iter().map(Finding::of_unrun));
     Ok(findings)
@@ -62,25 +62,25 @@ pub fn has_no_outputs(problem: &Problem) -> Option<&'static str> {
 }
 
 /// All of the audit that needs no solution to be judged.
-pub fn checker(bench: &CheckerHarness) -> Result<Vec<Finding>> {
-    if let Some(reason) = has_no_outputs(&bench.prepared.problem) {
+pub fn checker(harness: &CheckerHarness) -> Result<Vec<Finding>> {
+    if let Some(reason) = has_no_outputs(&harness.prepared.problem) {
         let message = format!(
             "no output was mutated: {reason}; only the listed solutions try the jury's programs"
         );
         return Ok(vec![Finding::note("skipped:audit", message)]);
     }
     let mut findings = Vec::new();
-    let rights = known_outputs::references(bench, &mut findings)?;
+    let rights = known_outputs::references(harness, &mut findings)?;
     let answers = rights.len();
-    findings.extend(known_outputs::whitespace(bench, &rights)?);
-    findings.extend(known_outputs::cases(bench)?);
-    let specimens = reference_output::choose(bench, rights)?;
-    let trials = trials::run(bench, &specimens)?;
-    findings.extend(trials::failures(bench, &trials));
-    findings.extend(trials::unsteadiness(bench, &trials)?);
-    findings.extend(malformed::findings(bench, &specimens, &trials));
-    findings.extend(trials::constant(bench, &specimens)?);
-    if bench.has_hung() {
+    findings.extend(known_outputs::whitespace(harness, &rights)?);
+    findings.extend(known_outputs::cases(harness)?);
+    let originals = reference_output::choose(harness, rights)?;
+    let trials = trials::run(harness, &originals)?;
+    findings.extend(trials::failures(harness, &trials));
+    findings.extend(trials::unsteadiness(harness, &trials)?);
+    findings.extend(malformed::findings(harness, &originals, &trials));
+    findings.extend(trials::constant(harness, &originals)?);
+    if harness.has_hung() {
         let message = "the audit stopped early, because the checker ran out of time";
         findings.push(
             Finding::error("checker-hangs", message)
@@ -88,14 +88,14 @@ pub fn checker(bench: &CheckerHarness) -> Result<Vec<Finding>> {
         );
         return Ok(findings);
     }
-    let (spots, explained) = blind::spots(bench, &trials, specimens.len())?;
+    let (spots, explained) = blind::spots(harness, &trials, originals.len())?;
     findings.extend(spots);
-    findings.extend(trials::survivors(bench, &trials, &explained));
+    findings.extend(trials::survivors(harness, &trials, &explained));
     let message = format!(
         "the checker was tried on {}, {} and {}",
         count(answers, "right output"),
         count(
-            bench.prepared.problem.jury.checker_cases.len(),
+            harness.prepared.problem.jury.checker_cases.len(),
             "checker case"
         ),
         count(trials.len(), "mutation")

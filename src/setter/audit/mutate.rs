@@ -1,9 +1,9 @@
 //! The changes that are made to a right output.
 
-use super::kind::Kind;
-use super::place::{Index, LETTERS, LINES, Spot, TOKENS, picked};
+use super::kind::MutationKind;
+use super::place::{LETTERS, LINES, Position, Spot, TOKENS, picked};
 use super::reference_output::ReferenceOutput;
-use super::usage::{APART, Things, Usage, is_refusal, statement, unused};
+use super::usage::{APART, Occurrences, Things, is_refusal, statement, unused};
 use crate::setter::tokens::{Edit, Span, put};
 
 /// In an output of no more tokens than this, every one is changed.
@@ -18,7 +18,7 @@ const SMALL: f64 = 50.0;
 #[derive(Clone)]
 pub struct Mutant<'a> {
     pub of: &'a ReferenceOutput,
-    pub kind: Kind,
+    pub kind: MutationKind,
     /// None for a change to the whole.
     pub spot: Option<Spot>,
     /// Whether a number fell below all that the answers have there, so that a checker might
@@ -32,7 +32,7 @@ pub struct Mutant<'a> {
 }
 
 impl Mutant<'_> {
-    /// A change can be refused merely because it spoils a total that the output states. If the
+    /// A change can be refused merely because it breaks a total that the output states. If the
     /// checker's `message` has that total and other numbers, these mutants state those instead.
     pub fn restated(&self, message: &str) -> Vec<Self> {
         let words = message.split(|it: char| !it.is_ascii_digit() && it != '-');
@@ -61,7 +61,7 @@ impl Mutant<'_> {
     }
 
     pub fn is_restated(&self) -> bool {
-        self.kind != Kind::Swapped && self.edit.len() > 1
+        self.kind != MutationKind::Swapped && self.edit.len() > 1
     }
 
     pub fn output(&self) -> Vec<u8> {
@@ -80,11 +80,11 @@ impl Mutant<'_> {
     }
 }
 
-/// Every mutant of `of`, which is one of `specimens`.
+/// Every mutant of `of`, which is one of `originals`.
 pub fn mutants<'a>(
     of: &'a ReferenceOutput,
-    specimens: &[ReferenceOutput],
-    usage: &Usage,
+    originals: &[ReferenceOutput],
+    usage: &Occurrences,
 ) -> Vec<Mutant<'a>> {
     let mut made = Mutants {
         of,
@@ -92,12 +92,12 @@ pub fn mutants<'a>(
         unused: unused(&of.text),
         list: Vec::new(),
     };
-    made.of_the_whole(specimens);
+    made.of_the_whole(originals);
     let body = of.text.body();
     let all = of.text.tokens().nth(FEW_TOKENS).is_none();
-    let among = |picks, of| -> Vec<Index> {
+    let among = |picks, of| -> Vec<Position> {
         match all {
-            true => (0..of).map(|at| Index { at, of }).collect(),
+            true => (0..of).map(|at| Position { at, of }).collect(),
             false => picked(picks, of).collect(),
         }
     };
@@ -116,13 +116,18 @@ pub fn mutants<'a>(
 
 struct Mutants<'a, 'b> {
     of: &'a ReferenceOutput,
-    usage: &'b Usage,
+    usage: &'b Occurrences,
     unused: Option<i128>,
     list: Vec<Mutant<'a>>,
 }
 
 impl<'a> Mutants<'a, '_> {
-    fn add(&mut self, kind: Kind, spot: Option<Spot>, change: (Span, Vec<u8>)) -> &mut Mutant<'a> {
+    fn add(
+        &mut self,
+        kind: MutationKind,
+        spot: Option<Spot>,
+        change: (Span, Vec<u8>),
+    ) -> &mut Mutant<'a> {
         let index = self.list.len();
         self.list.push(Mutant {
             of: self.of,
@@ -136,19 +141,19 @@ impl<'a> Mutants<'a, '_> {
         &mut self.list[index]
     }
 
-    fn of_the_whole(&mut self, specimens: &[ReferenceOutput]) {
+    fn of_the_whole(&mut self, originals: &[ReferenceOutput]) {
         let text = &self.of.text;
         let (whole, tokens) = (0..text.bytes.len(), Vec::from_iter(text.tokens()));
-        self.add(Kind::Unchanged, None, put(&(0..0), ""));
+        self.add(MutationKind::Unchanged, None, put(&(0..0), ""));
         let mut noise = vec![0; 256];
         let mut source = blake3::Hasher::new();
         source
             .update(&(self.of.test as u64).to_le_bytes())
             .finalize_xof()
             .fill(&mut noise);
-        self.add(Kind::Noise, None, (whole.clone(), noise));
+        self.add(MutationKind::Noise, None, (whole.clone(), noise));
         self.add(
-            Kind::Noise,
+            MutationKind::Noise,
             None,
             (whole.clone(), b"\0\xff\xfe\x80".repeat(1 << 12)),
         );
@@ -158,20 +163,28 @@ impl<'a> Mutants<'a, '_> {
         } else {
             "\n"
         };
-        self.add(Kind::Junk, None, put(&end, format!("{gap}junk?!\n")));
+        self.add(
+            MutationKind::Junk,
+            None,
+            put(&end, format!("{gap}junk?!\n")),
+        );
         let differs = |other: &&ReferenceOutput| {
             let theirs = other.text.tokens().map(|token| other.text.get(token));
             !theirs.eq(text.tokens().map(|token| text.get(token)))
         };
-        let onwards = specimens.iter().skip_while(|it| it.test != self.of.test);
-        if let Some(other) = onwards.chain(specimens).find(differs) {
-            self.add(Kind::Other, None, (whole.clone(), other.text.bytes.clone()));
+        let onwards = originals.iter().skip_while(|it| it.test != self.of.test);
+        if let Some(other) = onwards.chain(originals).find(differs) {
+            self.add(
+                MutationKind::Other,
+                None,
+                (whole.clone(), other.text.bytes.clone()),
+            );
         }
         let Some(last) = tokens.last() else { return };
-        self.add(Kind::Empty, None, put(&whole, ""));
-        self.add(Kind::Empty, None, put(&whole, " \n"));
+        self.add(MutationKind::Empty, None, put(&whole, ""));
+        self.add(MutationKind::Empty, None, put(&whole, " \n"));
         self.add(
-            Kind::Appended,
+            MutationKind::Appended,
             None,
             (end, [gap.as_bytes(), text.get(last), b"\n"].concat()),
         );
@@ -182,7 +195,7 @@ impl<'a> Mutants<'a, '_> {
         kept.dedup();
         for kept in kept {
             self.add(
-                Kind::Cut,
+                MutationKind::Cut,
                 None,
                 put(&(tokens[kept - 1].end..whole.end), "\n"),
             );
@@ -205,7 +218,11 @@ impl<'a> Mutants<'a, '_> {
         ends.dedup();
         for end in ends.into_iter().filter(|_| !refuses(at)) {
             let span = first.start..lines[end - 1].span.end;
-            self.add(Kind::GivenUp, None, (span, [refusal, &b"\n"[..]].concat()));
+            self.add(
+                MutationKind::GivenUp,
+                None,
+                (span, [refusal, &b"\n"[..]].concat()),
+            );
         }
     }
 
@@ -215,13 +232,13 @@ impl<'a> Mutants<'a, '_> {
         let token = &line.tokens[at];
         if text.tokens().nth(1).is_some() {
             self.add(
-                Kind::Dropped,
+                MutationKind::Dropped,
                 Some(spot),
                 put(&line.span_of(at..at + 1), ""),
             );
         }
         self.add(
-            Kind::Doubled,
+            MutationKind::Doubled,
             Some(spot),
             (token.clone(), [text.get(token); 2].join(&b' ')),
         );
@@ -242,14 +259,14 @@ impl<'a> Mutants<'a, '_> {
         let other = |at: usize| tokens.get(at).filter(|it| text.get(it) != text.get(token));
         for beside in [at + 1, at.wrapping_sub(1)].into_iter().filter_map(other) {
             self.add(
-                Kind::Repeated,
+                MutationKind::Repeated,
                 Some(spot),
                 (token.clone(), text.get(beside).into()),
             );
         }
         if let Some(far) = other((at + tokens.len() / 2) % tokens.len()) {
             let mutant = self.add(
-                Kind::Swapped,
+                MutationKind::Swapped,
                 Some(spot),
                 (token.clone(), text.get(far).into()),
             );
@@ -288,49 +305,53 @@ impl<'a> Mutants<'a, '_> {
         let unused = self.unused.filter(|_| spot.token.of > 1);
         let changes = [
             (
-                Kind::Unused,
+                MutationKind::Unused,
                 unused.is_some(),
                 changed(0, unused.unwrap_or(0)),
             ),
             (
-                Kind::Fraction,
+                MutationKind::Fraction,
                 decimals > 2 && value.abs() <= SMALL,
                 format!("{:.decimals$}", value + step as f64 / 10.0),
             ),
-            (Kind::Infinite, integer.is_none(), "inf".to_owned()),
+            (MutationKind::Infinite, integer.is_none(), "inf".to_owned()),
             (
-                Kind::Above,
+                MutationKind::Above,
                 value.abs() < 1e14 || integer.is_some(),
                 changed(1, 1),
             ),
             (
-                Kind::Below,
+                MutationKind::Below,
                 value.abs() < 1e14 || integer.is_some(),
                 changed(1, -1),
             ),
             (
-                Kind::Far,
+                MutationKind::Far,
                 true,
                 changed(10 * sign, 100 + spot.token.of as i128),
             ),
             (
-                Kind::Least,
+                MutationKind::Least,
                 value - least > (value.abs() / 4.0).max(1.0),
                 changed(0, least.ceil() as i128),
             ),
-            (Kind::Negated, value.abs() >= 0.1, changed(-1, 0)),
-            (Kind::Huge, value.abs() < 1e20, changed(0, 10i128.pow(30))),
+            (MutationKind::Negated, value.abs() >= 0.1, changed(-1, 0)),
             (
-                Kind::Wrapped,
+                MutationKind::Huge,
+                value.abs() < 1e20,
+                changed(0, 10i128.pow(30)),
+            ),
+            (
+                MutationKind::Wrapped,
                 integer.is_some() && value.abs() < 1e9,
                 changed(1, 1 << 32),
             ),
-            (Kind::Nan, true, "nan".to_owned()),
+            (MutationKind::Nan, true, "nan".to_owned()),
         ];
         for (kind, _, text) in changes.into_iter().filter(|change| change.1) {
             let mutant = self.add(kind, Some(spot), put(token, text));
             mutant.is_small = value.abs() <= SMALL;
-            mutant.is_unusual = kind == Kind::Below && value - 1.0 < least;
+            mutant.is_unusual = kind == MutationKind::Below && value - 1.0 < least;
         }
     }
 
@@ -355,20 +376,24 @@ impl<'a> Mutants<'a, '_> {
             };
             for &other in others.take(if is_permuted { 4 } else { 1 }) {
                 let span = token.start + at..token.start + at + 1;
-                self.add(Kind::Flipped, Some(spot), (span, vec![other]));
+                self.add(MutationKind::Flipped, Some(spot), (span, vec![other]));
             }
         }
         let (end, last) = (token.end..token.end, word[word.len() - 1]);
         if last.is_ascii() {
-            self.add(Kind::Lengthened, Some(spot), (end.clone(), vec![last]));
+            self.add(
+                MutationKind::Lengthened,
+                Some(spot),
+                (end.clone(), vec![last]),
+            );
             if word.len() > 1 {
                 self.add(
-                    Kind::Shortened,
+                    MutationKind::Shortened,
                     Some(spot),
                     put(&(token.end - 1..token.end), ""),
                 );
             }
         }
-        self.add(Kind::Padded, Some(spot), put(&end, '~'));
+        self.add(MutationKind::Padded, Some(spot), put(&end, '~'));
     }
 }

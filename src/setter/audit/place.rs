@@ -2,7 +2,7 @@
 
 /// Which of `of` things.
 #[derive(Clone, Copy, Debug)]
-pub struct Index {
+pub struct Position {
     pub at: usize,
     pub of: usize,
 }
@@ -10,9 +10,9 @@ pub struct Index {
 /// Where in one output a change was made.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot {
-    pub line: Index,
-    pub token: Index,
-    pub letter: Option<Index>,
+    pub line: Position,
+    pub token: Position,
+    pub letter: Option<Position>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,7 +28,7 @@ pub enum Pick {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct TokenPlace {
     pub line: Pick,
     pub token: Pick,
     pub letter: Pick,
@@ -72,13 +72,13 @@ impl Pick {
         }
     }
 
-    fn holds(self, index: Option<Index>) -> bool {
+    fn holds(self, index: Option<Position>) -> bool {
         match (self, index) {
             (Any, _) => true,
             (_, None) => false,
-            (Past(first), Some(Index { at, .. })) => at >= first,
-            (Before(last), Some(Index { at, of })) => at + last < of,
-            (_, Some(Index { at, of })) => self.among(of) == Some(at),
+            (Past(first), Some(Position { at, .. })) => at >= first,
+            (Before(last), Some(Position { at, of })) => at + last < of,
+            (_, Some(Position { at, of })) => self.among(of) == Some(at),
         }
     }
 
@@ -96,18 +96,18 @@ impl Pick {
 }
 
 /// What `picks` come to among `of` things, each once.
-pub fn picked(picks: &[Pick], of: usize) -> impl Iterator<Item = Index> + use<> {
+pub fn picked(picks: &[Pick], of: usize) -> impl Iterator<Item = Position> + use<> {
     let mut all: Vec<usize> = picks.iter().filter_map(|pick| pick.among(of)).collect();
     all.sort_unstable();
     all.dedup();
-    all.into_iter().map(move |at| Index { at, of })
+    all.into_iter().map(move |at| Position { at, of })
 }
 
-impl Place {
-    pub fn all() -> impl Iterator<Item = Place> {
+impl TokenPlace {
+    pub fn all() -> impl Iterator<Item = TokenPlace> {
         let in_line = |&line| {
             TOKENS.iter().flat_map(move |&token| {
-                LETTERS.iter().map(move |&letter| Place {
+                LETTERS.iter().map(move |&letter| TokenPlace {
                     line,
                     token,
                     letter,

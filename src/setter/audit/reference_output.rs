@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::harness::CheckerHarness;
 use super::known_outputs::{KnownOutputs, MAX_CHANGED};
 use crate::sandbox::read_start;
-use crate::setter::tokens::Text;
+use crate::setter::tokens::TokenizedText;
 use crate::util::error::Result;
 use crate::util::text::read_bytes;
 use crate::util::units::Bytes;
@@ -22,33 +22,33 @@ const HEAD: usize = 4;
 /// A right output to mutate.
 pub struct ReferenceOutput {
     pub test: usize,
-    pub text: Text,
+    pub text: TokenizedText,
     pub is_answer: bool,
     /// The start of its input.
-    pub input: Text,
+    pub input: TokenizedText,
     /// The sizes that open its input, and then the integers that open it. A string's is its length.
     heads: Vec<Option<i128>>,
 }
 
-/// Specimens of different inputs, in an order in which the first few differ in size and shape.
+/// Originals of different inputs, in an order in which the first few differ in size and shape.
 pub fn choose(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     mut rights: Vec<KnownOutputs>,
 ) -> Result<Vec<ReferenceOutput>> {
-    let input = |right: &KnownOutputs| &bench.prepared.data[right.test].input;
+    let input = |right: &KnownOutputs| &harness.prepared.data[right.test].input;
     let size = |right: &KnownOutputs| input(right).size().0 + right.output.size().0;
     rights.retain(|right| right.output.size() <= MAX_CHANGED);
     rights.sort_by_cached_key(|right| (size(right), right.test));
     let quick = rights.partition_point(|right| size(right) <= QUICK.0);
     let mut spread: Vec<_> = rights.iter().take(quick.max(FEWEST)).enumerate().collect();
     spread.sort_by_key(|(rank, _)| rank.reverse_bits());
-    let (mut inputs, mut shapes, mut specimens) = (HashSet::new(), HashMap::new(), Vec::new());
+    let (mut inputs, mut shapes, mut originals) = (HashSet::new(), HashMap::new(), Vec::new());
     for (_, right) in spread.into_iter().take(MOST) {
-        if !inputs.insert(input(right).digest(&bench.judge.cache)?) {
+        if !inputs.insert(input(right).digest(&harness.judge.cache)?) {
             continue;
         }
-        let text = Text::new(read_bytes(&right.output.path, MAX_CHANGED)?);
-        let input = Text::new(read_start(&input(right).open()?, QUICK.0 as usize)?);
+        let text = TokenizedText::new(read_bytes(&right.output.path, MAX_CHANGED)?);
+        let input = TokenizedText::new(read_start(&input(right).open()?, QUICK.0 as usize)?);
         let sizes = input
             .tokens()
             .map(|it| input.integer(it).or(Some(it.len() as i128)));
@@ -61,17 +61,17 @@ pub fn choose(
         );
         let turn = shapes.entry(text.body().len().min(6)).or_insert(0);
         *turn += 1;
-        let specimen = ReferenceOutput {
+        let original = ReferenceOutput {
             test: right.test,
             input,
             heads,
             text,
             is_answer: right.is_answer,
         };
-        specimens.push((*turn, specimen));
+        originals.push((*turn, original));
     }
-    specimens.sort_by_key(|(turn, _)| *turn);
-    Ok(specimens.into_iter().map(|(_, it)| it).collect())
+    originals.sort_by_key(|(turn, _)| *turn);
+    Ok(originals.into_iter().map(|(_, it)| it).collect())
 }
 
 /// Whether lengths are prescribed: nearly all are the same, or follow from one opening number.
@@ -79,8 +79,8 @@ pub fn choose(
 pub fn are_announced(lengths: &[(&ReferenceOutput, usize)]) -> bool {
     let fits = |head: usize, factor: i128| {
         let mut rests = HashMap::new();
-        for (specimen, length) in lengths {
-            let value = specimen.heads[head].or((factor == 0).then_some(0));
+        for (original, length) in lengths {
+            let value = original.heads[head].or((factor == 0).then_some(0));
             if let Some(value) = value {
                 *rests.entry(*length as i128 - factor * value).or_insert(0) += 1;
             }
@@ -94,7 +94,7 @@ pub fn are_announced(lengths: &[(&ReferenceOutput, usize)]) -> bool {
 /// tests than [`are_announced`] needs.
 pub fn are_stated(lengths: &[(&ReferenceOutput, usize)]) -> bool {
     let fits = |head: usize, (factor, rest): (i128, i128)| {
-        let stated = |specimen: &ReferenceOutput| Some(specimen.heads[head]? * factor + rest);
+        let stated = |original: &ReferenceOutput| Some(original.heads[head]? * factor + rest);
         lengths.iter().all(|it| stated(it.0) == Some(it.1 as i128))
     };
     let ways = [(1, 0), (1, -1), (1, 1), (2, 0)];

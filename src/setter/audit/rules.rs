@@ -1,17 +1,17 @@
 //! The kinds of blind spot: what shows each, and what proves it.
 
-use super::kind::Kind::{self, *};
+use super::kind::MutationKind::{self, *};
 use super::reference_output::are_stated;
 use super::trials::{Trial, number_of_tests};
 
-pub struct Rule {
+pub struct AuditRule {
     pub id: &'static str,
-    pub kinds: &'static [Kind],
+    pub kinds: &'static [MutationKind],
     /// Whether the trials of these kinds at one place show it.
     pub shows: fn(&[&Trial]) -> bool,
     pub proof: Proof,
     /// Kinds that survive at the place for the same reason, and need no finding of their own.
-    pub explains: &'static [Kind],
+    pub explains: &'static [MutationKind],
     /// Follows the name of the place.
     pub fault: &'static str,
     pub help: &'static str,
@@ -33,12 +33,12 @@ pub enum Proof {
     Permutation,
 }
 
-const NUMBERS: &[Kind] = &[
+const NUMBERS: &[MutationKind] = &[
     Above, Below, Far, Least, Fraction, Unused, Repeated, Swapped, Negated, Huge, Wrapped,
 ];
-pub const STRINGS: &[Kind] = &[Flipped, Shortened, Lengthened, Padded];
+pub const STRINGS: &[MutationKind] = &[Flipped, Shortened, Lengthened, Padded];
 
-const UNREAD: Rule = Rule {
+const UNREAD: AuditRule = AuditRule {
     id: "blind",
     kinds: &[Above, Below, Far, Negated],
     shows: all_survive,
@@ -48,7 +48,7 @@ const UNREAD: Rule = Rule {
     help: "hold it to the input, to the answer or to the rest of the output",
 };
 
-const ONE_SIDED: Rule = Rule {
+const ONE_SIDED: AuditRule = AuditRule {
     id: "one-sided",
     proof: Proof::OneSided,
     explains: &[Above, Far, Fraction, Unused, Huge, Wrapped],
@@ -57,13 +57,13 @@ const ONE_SIDED: Rule = Rule {
     ..UNREAD
 };
 
-const LOWER: Rule = Rule {
+const LOWER: AuditRule = AuditRule {
     explains: &[Below, Least, Fraction, Unused, Negated],
     fault: "may be lower than the jury's",
     ..ONE_SIDED
 };
 
-const LENGTH: Rule = Rule {
+const LENGTH: AuditRule = AuditRule {
     id: "length",
     kinds: &[Lengthened, Padded],
     explains: &[],
@@ -73,21 +73,21 @@ const LENGTH: Rule = Rule {
 };
 
 /// An earlier rule explains a survivor before a later one does.
-pub const RULES: &[Rule] = &[
+pub const RULES: &[AuditRule] = &[
     UNREAD,
-    Rule {
+    AuditRule {
         kinds: &[Above, Below, Least],
         shows: is_only_held_in_range,
         proof: Proof::Recurring,
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         kinds: &[Flipped],
         proof: Proof::Recurring,
         explains: STRINGS,
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "nan",
         kinds: &[Nan],
         explains: &[],
@@ -95,7 +95,7 @@ pub const RULES: &[Rule] = &[
         help: "refuse what is no finite number; every comparison with `nan` is false",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "inf",
         kinds: &[Infinite],
         explains: &[],
@@ -103,7 +103,7 @@ pub const RULES: &[Rule] = &[
         help: "refuse what is no finite number, and take a relative error from the jury's number",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "permutation",
         kinds: &[Above, Below, Repeated, Flipped],
         shows: |trials| {
@@ -115,7 +115,7 @@ pub const RULES: &[Rule] = &[
         fault: "may be any other, though every answer has a permutation there",
         help: "require each element exactly once",
     },
-    Rule {
+    AuditRule {
         id: "order",
         kinds: &[Swapped],
         shows: |trials| all_survive(trials) && spans_a_line(trials),
@@ -124,7 +124,7 @@ pub const RULES: &[Rule] = &[
         fault: "may change places with another: the order of the permutation is never looked at",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "off-by-one",
         kinds: &[Above, Below],
         shows: small_ones_survive,
@@ -133,31 +133,31 @@ pub const RULES: &[Rule] = &[
         help: "compare it exactly, or with a smaller tolerance",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         kinds: &[Far],
         ..ONE_SIDED
     },
-    Rule {
+    AuditRule {
         kinds: &[Above],
         shows: small_ones_survive,
         ..ONE_SIDED
     },
-    Rule {
+    AuditRule {
         kinds: &[Least],
         ..LOWER
     },
-    Rule {
+    AuditRule {
         kinds: &[Below],
         shows: small_ones_survive,
         ..LOWER
     },
-    Rule {
+    AuditRule {
         kinds: &[Unused],
         proof: Proof::Recurring,
         fault: "need only differ from the others",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "fraction",
         kinds: &[Fraction],
         proof: Proof::Recurring,
@@ -166,7 +166,7 @@ pub const RULES: &[Rule] = &[
         help: "read it as a real number, and compare it with a smaller tolerance",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "sign",
         kinds: &[Negated],
         proof: Proof::Recurring,
@@ -175,7 +175,7 @@ pub const RULES: &[Rule] = &[
         help: "compare it with its sign",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "huge",
         kinds: &[Huge],
         proof: Proof::Recurring,
@@ -184,7 +184,7 @@ pub const RULES: &[Rule] = &[
         help: "hold it to its range as it is read",
         ..UNREAD
     },
-    Rule {
+    AuditRule {
         id: "overflow",
         kinds: &[Wrapped],
         explains: &[],
@@ -193,13 +193,13 @@ pub const RULES: &[Rule] = &[
         ..UNREAD
     },
     LENGTH,
-    Rule {
+    AuditRule {
         kinds: &[Lengthened],
         shows: some_earn_at_a_stated_length,
         proof: Proof::Length,
         ..LENGTH
     },
-    Rule {
+    AuditRule {
         id: "short",
         kinds: &[Shortened],
         shows: some_earn_at_a_stated_length,
@@ -207,14 +207,14 @@ pub const RULES: &[Rule] = &[
         fault: "may be shorter than it should",
         ..LENGTH
     },
-    Rule {
+    AuditRule {
         id: "short",
         kinds: &[Shortened],
         proof: Proof::Recurring,
         fault: "may lack its last letter",
         ..LENGTH
     },
-    Rule {
+    AuditRule {
         id: "other-answer",
         kinds: &[Other],
         proof: Proof::Recurring,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::reference_output::ReferenceOutput;
-use crate::setter::tokens::{Line, Span, Text};
+use crate::setter::tokens::{Line, Span, TokenizedText};
 
 /// Lines and tokens past this many count as one.
 pub const APART: usize = 5;
@@ -33,9 +33,9 @@ pub enum Things {
     Given,
 }
 
-/// What occurs where in the specimens.
+/// What occurs where in the originals.
 #[derive(Default)]
-pub struct Usage {
+pub struct Occurrences {
     least: HashMap<(usize, usize), f64>,
     letters: HashMap<usize, BTreeSet<u8>>,
     /// The digits of those strings of digits that are no numbers, such as `0110`.
@@ -46,14 +46,14 @@ pub struct Usage {
     pub refusal: Option<Vec<u8>>,
 }
 
-impl Usage {
-    pub fn of(specimens: &[ReferenceOutput]) -> Self {
-        let mut usage = Usage {
-            permutes: std::array::from_fn(|line| permuted(specimens, line)),
-            refusal: refusal(specimens),
-            ..Usage::default()
+impl Occurrences {
+    pub fn of(originals: &[ReferenceOutput]) -> Self {
+        let mut usage = Occurrences {
+            permutes: std::array::from_fn(|line| permuted(originals, line)),
+            refusal: refusal(originals),
+            ..Occurrences::default()
         };
-        for ReferenceOutput { text, .. } in specimens {
+        for ReferenceOutput { text, .. } in originals {
             for (line, Line { tokens, .. }) in text.lines.iter().enumerate().take(READ) {
                 for (index, token) in tokens.iter().enumerate().take(READ) {
                     usage.learn(text, token, (line.min(APART), index.min(APART)));
@@ -63,7 +63,7 @@ impl Usage {
         usage
     }
 
-    fn learn(&mut self, text: &Text, token: &Span, place: (usize, usize)) {
+    fn learn(&mut self, text: &TokenizedText, token: &Span, place: (usize, usize)) {
         if let Some(value) = text.number(token) {
             let least = self.least.entry(place).or_insert(value);
             *least = least.min(value);
@@ -95,7 +95,7 @@ impl Usage {
 }
 
 /// If the lists of an output hold each integer once, the first that lies between two of them.
-pub fn unused(text: &Text) -> Option<i128> {
+pub fn unused(text: &TokenizedText) -> Option<i128> {
     let lists = text.lines.iter().filter(|line| line.tokens.len() > 1);
     let values = lists
         .flat_map(|line| &line.tokens)
@@ -108,7 +108,7 @@ pub fn unused(text: &Text) -> Option<i128> {
 }
 
 /// What a line says, after any `Case #1:`.
-pub fn statement(text: &Text, line: &Line) -> Option<Span> {
+pub fn statement(text: &TokenizedText, line: &Line) -> Option<Span> {
     let is_label = |token: &Span| text.get(token).ends_with(b":");
     let label = line.tokens.iter().take(2).position(is_label);
     let first = line.tokens.get(label.map_or(0, |at| at + 1))?;
@@ -121,9 +121,9 @@ pub fn is_refusal(words: &[u8]) -> bool {
         .any(|it| it.as_bytes().eq_ignore_ascii_case(words))
 }
 
-fn refusal(specimens: &[ReferenceOutput]) -> Option<Vec<u8>> {
+fn refusal(originals: &[ReferenceOutput]) -> Option<Vec<u8>> {
     let said = || {
-        specimens.iter().flat_map(|ReferenceOutput { text, .. }| {
+        originals.iter().flat_map(|ReferenceOutput { text, .. }| {
             let lines = text.lines.iter().take(READ);
             lines.filter_map(|line| Some(text.get(&statement(text, line)?)))
         })
@@ -137,7 +137,7 @@ fn refusal(specimens: &[ReferenceOutput]) -> Option<Vec<u8>> {
 }
 
 /// The tokens of a list, or the letters of a string that is alone on its line.
-fn elements<'a>(text: &'a Text, line: &Line) -> Vec<&'a [u8]> {
+fn elements<'a>(text: &'a TokenizedText, line: &Line) -> Vec<&'a [u8]> {
     match &line.tokens[..] {
         [word] if text.number(word).is_none() && !is_refusal(text.get(word)) => {
             text.get(word).chunks(1).collect()
@@ -148,15 +148,15 @@ fn elements<'a>(text: &'a Text, line: &Line) -> Vec<&'a [u8]> {
 
 /// What all lists on this line permute, if they are enough to go by. A list that is only ever
 /// copied, or in order, shows nothing.
-fn permuted(specimens: &[ReferenceOutput], line: usize) -> Option<Things> {
-    let lists = specimens
+fn permuted(originals: &[ReferenceOutput], line: usize) -> Option<Things> {
+    let lists = originals
         .iter()
         .filter_map(|it| Some((it, elements(&it.text, it.text.lines.get(line)?))));
     let lists: Vec<_> = lists.filter(|it| it.1.len() > 2).collect();
     let is_proved = |things: &Things| {
-        let moves = lists.iter().map(|(specimen, list)| match things {
+        let moves = lists.iter().map(|(original, list)| match things {
             Things::Indices => moves_indices(list),
-            Things::Given => moves_given(list, &specimen.input),
+            Things::Given => moves_given(list, &original.input),
         });
         let moves: Option<Vec<bool>> = moves.collect();
         moves.is_some_and(|moves| moves.len() >= 3 && moves.contains(&true))
@@ -181,7 +181,7 @@ fn moves_indices(list: &[&[u8]]) -> Option<bool> {
 }
 
 /// If `list` permutes a line of `input`, whether it moves anything.
-fn moves_given(list: &[&[u8]], input: &Text) -> Option<bool> {
+fn moves_given(list: &[&[u8]], input: &TokenizedText) -> Option<bool> {
     fn sorted<'a>(list: &[&'a [u8]]) -> Vec<&'a [u8]> {
         let mut list = list.to_vec();
         list.sort_unstable();

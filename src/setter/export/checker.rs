@@ -6,7 +6,7 @@ use crate::problem::{CheckerKind, Problem};
 use crate::program::build::Source;
 use crate::util::error::Result;
 
-pub enum Checker {
+pub enum ExportedChecker {
     /// What Kattis's default validator does with these flags.
     Tokens(KattisFlags),
     /// The same lines, but for spaces at their ends and blank lines at the end.
@@ -32,7 +32,7 @@ pub fn comparison_of(problem: &Problem) -> Result<Option<Comparison>> {
     }
 }
 
-impl Checker {
+impl ExportedChecker {
     pub fn of(problem: &Problem) -> Result<Self> {
         if problem
             .tests
@@ -42,9 +42,10 @@ impl Checker {
             return Err(refusal("a checker that takes arguments"));
         }
         match (&problem.checker, comparison_of(problem)?) {
-            (CheckerKind::Program(source, protocol), _) => {
-                Ok(Checker::Program(problem.read_jury(source)?, *protocol))
-            }
+            (CheckerKind::Program(source, protocol), _) => Ok(ExportedChecker::Program(
+                problem.read_jury(source)?,
+                *protocol,
+            )),
             (CheckerKind::Programs(..), _) => Err(refusal("more than one checker")),
             (CheckerKind::BuiltIn(comparison), _) => Self::comparing(*comparison),
         }
@@ -52,7 +53,7 @@ impl Checker {
 
     fn comparing(comparison: Comparison) -> Result<Self> {
         let tokens = |case_sensitive, tolerance| {
-            Checker::Tokens(KattisFlags {
+            ExportedChecker::Tokens(KattisFlags {
                 case_sensitive,
                 space_change_sensitive: false,
                 absolute: tolerance,
@@ -63,17 +64,17 @@ impl Checker {
             Comparison::Tokens => tokens(true, None),
             Comparison::Numbers(tolerance) => tokens(true, Some(tolerance)),
             Comparison::LemonReals(decimals) => tokens(true, Some(0.1f64.powi(decimals.into()))),
-            Comparison::Kattis(flags) => Checker::Tokens(flags),
-            Comparison::Lines | Comparison::Hydro => Checker::Lines,
-            Comparison::Cms | Comparison::LemonTokens => Checker::LineTokens,
-            Comparison::Exact => Checker::Exact,
+            Comparison::Kattis(flags) => ExportedChecker::Tokens(flags),
+            Comparison::Lines | Comparison::Hydro => ExportedChecker::Lines,
+            Comparison::Cms | Comparison::LemonTokens => ExportedChecker::LineTokens,
+            Comparison::Exact => ExportedChecker::Exact,
             other => match other.to_string().as_str() {
                 "wcmp" | "ncmp" | "hcmp" => tokens(true, None),
                 "yesno" | "nyesno" => tokens(false, None),
                 "rcmp4" => tokens(true, Some(1e-4)),
                 "rcmp6" => tokens(true, Some(1e-6)),
                 "rcmp9" => tokens(true, Some(1e-9)),
-                "lcmp" => Checker::LineTokens,
+                "lcmp" => ExportedChecker::LineTokens,
                 name => return Err(refusal(&format!("the comparison `{name}`"))),
             },
         })
@@ -86,10 +87,12 @@ impl Checker {
             ..KattisFlags::default()
         };
         let (flags, by_line, keeps_spaces) = match self {
-            Checker::Program(source, protocol) => return Ok((source, protocol)),
-            Checker::Tokens(flags) if !flags.space_change_sensitive => (flags, false, false),
-            Checker::Lines => (exactly, true, true),
-            Checker::LineTokens => (exactly, true, false),
+            ExportedChecker::Program(source, protocol) => return Ok((source, protocol)),
+            ExportedChecker::Tokens(flags) if !flags.space_change_sensitive => {
+                (flags, false, false)
+            }
+            ExportedChecker::Lines => (exactly, true, true),
+            ExportedChecker::LineTokens => (exactly, true, false),
             _ => return Err(refusal("a comparison of every space")),
         };
         let text = format!(
@@ -107,7 +110,7 @@ impl Checker {
 
     /// Whether it may give an output part of a test's points. A library's words do not count.
     pub fn gives_partial_credit(&self) -> bool {
-        let Checker::Program(source, protocol) = self else {
+        let ExportedChecker::Program(source, protocol) = self else {
             return false;
         };
         let mut own = source

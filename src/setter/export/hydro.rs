@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use super::checker::{Checker, comparison_of};
+use super::checker::{ExportedChecker, comparison_of};
 use super::{PackageWriter, plain, quoted, refusal};
 use crate::check::{Comparison, Protocol, Scale, ScoreFiles};
 use crate::judging::Prepared;
@@ -20,10 +20,10 @@ const COMPILE_RUST: &str =
 
 pub fn pack(prepared: &Prepared, groups: &[Group]) -> Result<PackageWriter> {
     let problem = &prepared.problem;
-    let (mut parcel, names) = (PackageWriter::default(), names(problem));
+    let (mut package, names) = (PackageWriter::default(), names(problem));
     for (name, data) in names.iter().zip(&prepared.data) {
-        parcel.copy(&format!("{name}.in"), &data.input.path);
-        parcel.copy(&format!("{name}.out"), &data.answer.path);
+        package.copy(&format!("{name}.in"), &data.input.path);
+        package.copy(&format!("{name}.out"), &data.answer.path);
     }
     let mut config = limits(problem.limits);
     config += &match &problem.task.kind {
@@ -31,13 +31,13 @@ pub fn pack(prepared: &Prepared, groups: &[Group]) -> Result<PackageWriter> {
             let source = problem.read_jury(&it.source)?;
             format!(
                 "type: interactive\n{}",
-                program("interactor", source, &mut parcel)?
+                program("interactor", source, &mut package)?
             )
         }
         Kind::Batch => format!(
             "type: default\n{}{}",
             file_io(&problem.io)?,
-            checker(problem, groups, &mut parcel)?
+            checker(problem, groups, &mut package)?
         ),
         _ => {
             return Err(refusal(
@@ -49,7 +49,7 @@ pub fn pack(prepared: &Prepared, groups: &[Group]) -> Result<PackageWriter> {
     for (index, group) in with_samples(problem, groups)?.iter().enumerate() {
         config += &subtask(problem, index, group, &names);
     }
-    parcel.text("config.yaml", config);
+    package.text("config.yaml", config);
     let seconds: f64 = problem
         .tests
         .iter()
@@ -57,11 +57,11 @@ pub fn pack(prepared: &Prepared, groups: &[Group]) -> Result<PackageWriter> {
         .sum();
     if groups.iter().map(|group| group.tests.len()).sum::<usize>() > 100 || seconds > 60.0 {
         let what = "Hydro's judge takes at most 100 cases and 60 s of limits, unless";
-        (parcel.notes).push(format!(
+        (package.notes).push(format!(
             "{what} its testcases_max and total_time_limit are raised"
         ));
     }
-    Ok(parcel)
+    Ok(package)
 }
 
 /// The tests' own names where those are fit for files, and otherwise their numbers.
@@ -113,7 +113,7 @@ fn is_hydros(protocol: Protocol) -> Option<&'static str> {
     }
 }
 
-fn checker(problem: &Problem, groups: &[Group], parcel: &mut PackageWriter) -> Result<String> {
+fn checker(problem: &Problem, groups: &[Group], package: &mut PackageWriter) -> Result<String> {
     let stock = |name: &str| Ok(format!("checker_type: testlib\nchecker: {name}\n"));
     let checker = match comparison_of(problem)? {
         Some(Comparison::Tokens) => return stock("wcmp"),
@@ -122,7 +122,7 @@ fn checker(problem: &Problem, groups: &[Group], parcel: &mut PackageWriter) -> R
         Some(Comparison::Exact | Comparison::HydroStrict | Comparison::LemonLines) => {
             return Ok("checker_type: strict\n".into());
         }
-        _ => Checker::of(problem)?,
+        _ => ExportedChecker::of(problem)?,
     };
     let is_partial = checker.gives_partial_credit();
     let (source, protocol) = checker.into_program(problem)?;
@@ -134,18 +134,18 @@ fn checker(problem: &Problem, groups: &[Group], parcel: &mut PackageWriter) -> R
             true => ", and scores an all-or-nothing group by its worst test",
             false => "",
         };
-        (parcel.notes).push(format!(
+        (package.notes).push(format!(
             "Hydro rounds a test's partial credit down to whole points{all}"
         ));
     }
     Ok(format!(
         "checker_type: {kind}\n{}",
-        program("checker", source, parcel)?
+        program("checker", source, package)?
     ))
 }
 
 /// Adds a jury program, and returns the lines that name it and the files that it needs.
-fn program(role: &str, mut source: Source, parcel: &mut PackageWriter) -> Result<String> {
+fn program(role: &str, mut source: Source, package: &mut PackageWriter) -> Result<String> {
     // Hydro has its own copy of the header, and calls programs as the original expects.
     if source.has_domjudges_testlib() {
         source
@@ -168,10 +168,10 @@ fn program(role: &str, mut source: Source, parcel: &mut PackageWriter) -> Result
     })?;
     let file = format!("{role}.{suffix}");
     source.files[0].name.clone_from(&file);
-    parcel.source("", &source);
+    package.source("", &source);
     let mut extra: Vec<&str> = source.files[1..].iter().map(|file| &*file.name).collect();
     if suffix == "rs" {
-        parcel.text("compile.sh", COMPILE_RUST);
+        package.text("compile.sh", COMPILE_RUST);
         extra.push("compile.sh");
     }
     let program = json!({ "file": file, "lang": lang });

@@ -43,11 +43,11 @@ pub fn export(judge: &Judge, problem: Problem, format: Format, out: &Path) -> Re
             Format::Hydro => hydro::pack(&prepared, &subtasks),
         }
     };
-    let parcel: PackageWriter = pack().map_err(|error| error.within(&id))?;
-    for note in &parcel.notes {
+    let package: PackageWriter = pack().map_err(|error| error.within(&id))?;
+    for note in &package.notes {
         judge.progress.warn(note);
     }
-    parcel.write(out)
+    package.write(out)
 }
 
 /// Fails on what neither format is written with.

@@ -14,12 +14,12 @@ use crate::util::{disk, interrupt};
 
 #[derive(Default)]
 pub struct PackageWriter {
-    files: IndexMap<String, Content>,
+    files: IndexMap<String, FileContent>,
     /// What the user should know about it.
     pub notes: Vec<String>,
 }
 
-enum Content {
+enum FileContent {
     Bytes(Vec<u8>),
     Copy(PathBuf),
     /// The same as the entry of this name, which is a copy. A zip holds it twice, because not
@@ -50,17 +50,17 @@ impl PackageWriter {
     /// A file that begins with `#!` is made executable.
     pub fn text(&mut self, name: &str, text: impl Into<Vec<u8>>) {
         self.files
-            .insert(name.to_owned(), Content::Bytes(text.into()));
+            .insert(name.to_owned(), FileContent::Bytes(text.into()));
     }
 
     pub fn copy(&mut self, name: &str, from: &Path) {
         self.files
-            .insert(name.to_owned(), Content::Copy(from.to_owned()));
+            .insert(name.to_owned(), FileContent::Copy(from.to_owned()));
     }
 
     pub fn link(&mut self, name: &str, to: &str) {
         self.files
-            .insert(name.to_owned(), Content::Link(to.to_owned()));
+            .insert(name.to_owned(), FileContent::Link(to.to_owned()));
     }
 
     /// Adds the files of `source`, with `prefix` before each name.
@@ -100,7 +100,7 @@ impl PackageWriter {
         for (name, content) in &self.files {
             let path = aside.path().join(name);
             fs::create_dir_all(path.parent().unwrap_or(&path))?;
-            if let Content::Link(to) = content {
+            if let FileContent::Link(to) = content {
                 symlink("../".repeat(name.matches('/').count()) + to, path)?;
             } else {
                 let mut file = File::create_new(path)?;
@@ -115,19 +115,19 @@ impl PackageWriter {
         Ok(())
     }
 
-    fn open<'a>(&'a self, content: &'a Content) -> io::Result<Box<dyn Read + 'a>> {
+    fn open<'a>(&'a self, content: &'a FileContent) -> io::Result<Box<dyn Read + 'a>> {
         match content {
-            Content::Bytes(bytes) => Ok(Box::new(&bytes[..])),
-            Content::Copy(path) => Ok(Box::new(File::open(path)?)),
-            Content::Link(to) => self.open(&self.files[to]),
+            FileContent::Bytes(bytes) => Ok(Box::new(&bytes[..])),
+            FileContent::Copy(path) => Ok(Box::new(File::open(path)?)),
+            FileContent::Link(to) => self.open(&self.files[to]),
         }
     }
 }
 
-impl Content {
+impl FileContent {
     fn mode(&self) -> u32 {
         match self {
-            Content::Bytes(bytes) if bytes.starts_with(b"#!") => 0o755,
+            FileContent::Bytes(bytes) if bytes.starts_with(b"#!") => 0o755,
             _ => 0o644,
         }
     }

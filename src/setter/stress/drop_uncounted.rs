@@ -1,9 +1,9 @@
 //! Edits that drop lines, tokens and letters which no count announces.
 
 use super::lists::{COUNT_LINES, FIELDS, chunks, width};
-use crate::setter::tokens::{Edit, Span, Text, put};
+use crate::setter::tokens::{Edit, Span, TokenizedText, put};
 
-pub fn dropped(text: &Text) -> Vec<Edit> {
+pub fn dropped(text: &TokenizedText) -> Vec<Edit> {
     let every_size = |length: usize| {
         let sizes = std::iter::successors(Some(length.div_ceil(2)), |&size| {
             (size > 1).then(|| size.div_ceil(2))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::renumber::{self, Indices};
-use crate::setter::tokens::{Edit, Line, Span, Text, put};
+use crate::setter::tokens::{Edit, Line, Span, TokenizedText, put};
 
 /// Counts are looked for on this many lines at the start, and as many where the width changes.
 pub const COUNT_LINES: usize = 60;
@@ -48,7 +48,7 @@ pub struct Shape {
 }
 
 impl Count {
-    pub fn value(self, text: &Text) -> Option<usize> {
+    pub fn value(self, text: &TokenizedText) -> Option<usize> {
         let value = text.integer(text.lines.get(self.line)?.tokens.get(self.token)?)?;
         usize::try_from(value)
             .ok()
@@ -56,13 +56,13 @@ impl Count {
     }
 
     /// The edit that adds `step` to it, and changes nothing else.
-    pub fn moved(self, text: &Text, step: i128) -> Edit {
+    pub fn moved(self, text: &TokenizedText, step: i128) -> Edit {
         let token = &text.lines[self.line].tokens[self.token];
         vec![put(token, text.integer(token).unwrap_or(0) + step)]
     }
 
     /// The values of the other numbers on its line that may be counts.
-    pub fn siblings(self, text: &Text) -> impl Iterator<Item = usize> {
+    pub fn siblings(self, text: &TokenizedText) -> impl Iterator<Item = usize> {
         let tokens = 0..width(&text.lines[self.line]);
         let is_record = tokens.len() <= FIELDS;
         let others = tokens.filter(move |&token| is_record && token != self.token);
@@ -74,7 +74,7 @@ pub fn width(line: &Line) -> usize {
     line.tokens.len()
 }
 
-pub fn counts(text: &Text) -> Vec<Count> {
+pub fn counts(text: &TokenizedText) -> Vec<Count> {
     let lines = &text.lines;
     let changes = (COUNT_LINES..lines.len().saturating_sub(1))
         .filter(|&at| width(&lines[at]) != width(&lines[at + 1]));
@@ -102,7 +102,7 @@ pub fn chunks(length: usize, size: usize) -> impl Iterator<Item = Range<usize>> 
 }
 
 /// The likelier first.
-pub fn shapes(text: &Text, count: Count) -> Vec<Shape> {
+pub fn shapes(text: &TokenizedText, count: Count) -> Vec<Shape> {
     let Some(length) = count.value(text) else {
         return Vec::new();
     };
@@ -154,7 +154,7 @@ pub fn shapes(text: &Text, count: Count) -> Vec<Shape> {
 
 /// Strings and rows of `length` that follow the count. Those of a count past the first line have to
 /// follow it closely.
-fn within_lines(text: &Text, count: Count, length: usize) -> Vec<List> {
+fn within_lines(text: &TokenizedText, count: Count, length: usize) -> Vec<List> {
     let mut lists = Vec::new();
     let reach = if count.line < 2 { usize::MAX } else { 3 };
     for (line, Line { tokens, .. }) in text.lines.iter().enumerate().skip(count.line).take(reach) {
@@ -184,7 +184,7 @@ fn within_lines(text: &Text, count: Count, length: usize) -> Vec<List> {
 }
 
 /// Runs of `length` lines, or of `length` records of several lines, that the count may announce.
-fn records(text: &Text, count: Count, length: usize) -> Vec<List> {
+fn records(text: &TokenizedText, count: Count, length: usize) -> Vec<List> {
     let (lines, next) = (&text.lines, count.line + 1);
     // A list may also begin after those that the count's neighbours announce, or a line or two on.
     let mut starts = vec![next, next + 1];
@@ -234,7 +234,7 @@ fn records(text: &Text, count: Count, length: usize) -> Vec<List> {
 
 /// Where each of `length` records begins and the last ends, if they all fit.
 fn walk(
-    text: &Text,
+    text: &TokenizedText,
     start: usize,
     length: usize,
     field: Option<usize>,
@@ -256,7 +256,7 @@ fn walk(
 
 impl List {
     /// The edit that drops these elements, if it can.
-    fn without(&self, text: &Text, gone: &Range<usize>) -> Option<Edit> {
+    fn without(&self, text: &TokenizedText, gone: &Range<usize>) -> Option<Edit> {
         let span = match self {
             List::Letters(word) => word.start + gone.start..word.start + gone.end,
             List::Tokens { line, skip, each } => {
@@ -269,7 +269,7 @@ impl List {
     }
 
     /// The part of an edit that repeats its last element.
-    fn grown(&self, text: &Text) -> Option<(Span, Vec<u8>)> {
+    fn grown(&self, text: &TokenizedText) -> Option<(Span, Vec<u8>)> {
         let last = match self {
             List::Letters(word) => word.end - 1..word.end,
             List::Tokens { line, each, .. } => {
@@ -293,7 +293,7 @@ impl Shape {
 
     /// The edit that raises the count and repeats the last element. Unlike dropping one, it leaves
     /// every index right, so one run of the validator can confirm the shape.
-    pub fn grown(&self, text: &Text) -> Option<Edit> {
+    pub fn grown(&self, text: &TokenizedText) -> Option<Edit> {
         let copies = self.lists.iter().map(|list| list.grown(text));
         copies
             .chain(self.count.moved(text, 1).into_iter().map(Some))
@@ -302,7 +302,7 @@ impl Shape {
 
     /// The edits that drop these elements: one that only lowers the count, and then those that
     /// also mend what else may depend on them.
-    pub fn without(&self, text: &Text, gone: Range<usize>) -> Vec<Edit> {
+    pub fn without(&self, text: &TokenizedText, gone: Range<usize>) -> Vec<Edit> {
         let length = self.count.value(text).unwrap_or(gone.end);
         let cuts = self.lists.iter().map(|list| list.without(text, &gone));
         let Some(cuts) = cuts.collect::<Option<Vec<Edit>>>() else {
@@ -330,7 +330,7 @@ impl Shape {
     }
 
     /// For each neighbour of the count that may be a total over the records: it, less their share.
-    fn totals(&self, text: &Text, gone: &Range<usize>) -> Edit {
+    fn totals(&self, text: &TokenizedText, gone: &Range<usize>) -> Edit {
         let ([List::Records(bounds)], 0) = (&self.lists[..], self.count.line) else {
             return Vec::new();
         };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::renumber::{cells, runs};
-use crate::setter::tokens::{Edit, Span, Text, put};
+use crate::setter::tokens::{Edit, Span, TokenizedText, put};
 
 /// How many runs of lines have their columns lowered.
 const RUNS: usize = 20;
@@ -18,7 +18,7 @@ const PAIRED: usize = 80;
 const STEPWISE: i128 = 20;
 
 /// Plainer values for one token, the plainest first.
-pub fn plainer(text: &Text, token: &Span) -> Vec<Edit> {
+pub fn plainer(text: &TokenizedText, token: &Span) -> Vec<Edit> {
     let Some(value) = text.number(token) else {
         return Vec::new();
     };
@@ -41,7 +41,7 @@ pub fn plainer(text: &Text, token: &Span) -> Vec<Edit> {
 }
 
 /// Lowers numbers that may hold each other up: whole columns, equal values, and a total with a part.
-pub fn together(text: &Text) -> Vec<Edit> {
+pub fn together(text: &TokenizedText) -> Vec<Edit> {
     let integers = |tokens: Vec<&Span>| -> Vec<(Span, i128)> {
         tokens
             .into_iter()

@@ -10,10 +10,10 @@ mod shrink;
 
 use std::time::Duration;
 
-pub use save::Package;
+pub use save::EditablePackage;
 
 use crate::check::{Case, Terms};
-use crate::judging::{Call, Judge, Maker, Runner, TestData};
+use crate::judging::{Call, CaseRunner, Judge, Maker, TestData};
 use crate::problem::{Kind, Problem};
 use crate::program::build::Source;
 use crate::sandbox::{memory_file, read_start};
@@ -21,7 +21,7 @@ use crate::score::verdict::Verdict;
 use crate::util::error::{Error, Result, suggest};
 
 /// What to look for, and for how long.
-pub struct Plan {
+pub struct StressPlan {
     pub seed: u64,
     /// The time for the search, and as much again for shrinking.
     pub budget: Duration,
@@ -61,11 +61,11 @@ pub struct Stressed {
 }
 
 /// Runs the source, the reference and the checker on one input.
-struct Rig<'a> {
+struct StressTest<'a> {
     judge: &'a Judge,
     problem: &'a Problem,
     maker: Maker<'a>,
-    runner: Runner<'a>,
+    runner: CaseRunner<'a>,
 }
 
 /// What an input is held to, and judged with.
@@ -76,7 +76,12 @@ struct Setting {
     test: Option<usize>,
 }
 
-pub fn stress(judge: &Judge, problem: Problem, source: Source, plan: &Plan) -> Result<Stressed> {
+pub fn stress(
+    judge: &Judge,
+    problem: Problem,
+    source: Source,
+    plan: &StressPlan,
+) -> Result<Stressed> {
     let problem = with_a_reference(judge, problem)?;
     let from = plan
         .from
@@ -95,10 +100,10 @@ pub fn stress(judge: &Judge, problem: Problem, source: Source, plan: &Plan) -> R
     };
     let maker = Maker::new(judge, &prepared.problem)?;
     let (runner, ()) = judge.workers.join(
-        || Runner::new(judge, &prepared, source),
+        || CaseRunner::new(judge, &prepared, source),
         || maker.build_all(),
     );
-    let rig = Rig {
+    let stress = StressTest {
         judge,
         problem: &prepared.problem,
         maker,
@@ -106,15 +111,15 @@ pub fn stress(judge: &Judge, problem: Problem, source: Source, plan: &Plan) -> R
     };
     let mut stressed = Stressed::default();
     let found = match generates {
-        true => search::generated(&rig, plan, group, &mut stressed)?,
-        false => search::tests(&rig, &prepared.data, plan, (from, group), &mut stressed)?,
+        true => search::generated(&stress, plan, group, &mut stressed)?,
+        false => search::tests(&stress, &prepared.data, plan, (from, group), &mut stressed)?,
     };
     let Some((failure, origin, setting)) = found else {
         return Ok(stressed);
     };
     let (original_lines, original) = (failure.lines(), failure.input.clone());
-    let failure = match rig.why_not_shrink() {
-        None => shrink::shrink(&rig, &setting, failure, plan.budget, &mut stressed.notes),
+    let failure = match stress.why_not_shrink() {
+        None => shrink::shrink(&stress, &setting, failure, plan.budget, &mut stressed.notes),
         Some(reason) => {
             stressed
                 .notes
@@ -169,7 +174,7 @@ impl Failure {
     }
 }
 
-impl Rig<'_> {
+impl StressTest<'_> {
     fn why_not_shrink(&self) -> Option<&'static str> {
         let jury = &self.problem.jury;
         if jury.validators.is_empty() {

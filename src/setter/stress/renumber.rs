@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::lists::Count;
-use crate::setter::tokens::{Edit, Line, Span, Text, put};
+use crate::setter::tokens::{Edit, Line, Span, TokenizedText, put};
 
 /// How many guesses are made for one count.
 const GUESSES: usize = 12;
@@ -21,7 +21,7 @@ pub struct Indices {
 }
 
 /// The runs of lines from `start` on that are of one width, or of nearly one if they are long.
-pub fn runs(text: &Text, start: usize) -> impl Iterator<Item = Range<usize>> {
+pub fn runs(text: &TokenizedText, start: usize) -> impl Iterator<Item = Range<usize>> {
     let alike = |a: usize, b: usize| a == b || a.min(b) > 3 && a.abs_diff(b) == 1;
     let runs = text.lines[start..].chunk_by(move |a, b| alike(a.tokens.len(), b.tokens.len()));
     runs.scan(start, |at, run| {
@@ -32,7 +32,7 @@ pub fn runs(text: &Text, start: usize) -> impl Iterator<Item = Range<usize>> {
 
 /// The tokens of some columns of some lines.
 pub fn cells<'a>(
-    text: &'a Text,
+    text: &'a TokenizedText,
     lines: Range<usize>,
     columns: &'a [usize],
 ) -> impl Iterator<Item = &'a Span> {
@@ -45,7 +45,7 @@ pub fn cells<'a>(
 }
 
 /// Sets of columns that may be indices into the list of `length` that `count` announces.
-pub fn candidates(text: &Text, count: Count, length: usize) -> Vec<Indices> {
+pub fn candidates(text: &TokenizedText, count: Count, length: usize) -> Vec<Indices> {
     let mut runs: Vec<_> = runs(text, count.line + 1).collect();
     // Indices come soon after their list, or at the end among the queries.
     if runs.len() > 4 {
@@ -111,7 +111,7 @@ pub fn candidates(text: &Text, count: Count, length: usize) -> Vec<Indices> {
 
 impl Indices {
     /// Moves those past the `gone` elements down, and those among them to a neighbour.
-    pub fn after_dropping(&self, text: &Text, gone: &Range<usize>, length: usize) -> Edit {
+    pub fn after_dropping(&self, text: &TokenizedText, gone: &Range<usize>, length: usize) -> Edit {
         let moved = |token: &Span| {
             let at = usize::try_from(text.integer(token)? - self.first).ok()?;
             let new = match at {
@@ -129,7 +129,7 @@ impl Indices {
 
 /// Drops the vertices `gone` from the tree whose edges are `lines`, each by merging it into a
 /// neighbour along an edge that goes too.
-pub fn contract(text: &Text, lines: Range<usize>, gone: &Range<usize>) -> Option<Edit> {
+pub fn contract(text: &TokenizedText, lines: Range<usize>, gone: &Range<usize>) -> Option<Edit> {
     let ends: Vec<i128> = cells(text, lines.clone(), &[0, 1])
         .map(|it| text.integer(it))
         .collect::<Option<_>>()?;

@@ -15,12 +15,12 @@ use crate::util::disk;
 use crate::util::error::{Error, Result};
 
 /// A package that tests can be added to.
-pub struct Package {
+pub struct EditablePackage {
     problem: Problem,
     manifest: PathBuf,
 }
 
-impl Package {
+impl EditablePackage {
     /// `problem` must be as it was loaded, with nothing overridden.
     pub fn of(problem: &Problem) -> Result<Self> {
         let manifest = problem
@@ -35,7 +35,7 @@ impl Package {
             ))
             .help("leave it out, and copy input.txt and expected.txt into the package yourself")
         })?;
-        Ok(Package {
+        Ok(EditablePackage {
             problem: problem.clone(),
             manifest,
         })

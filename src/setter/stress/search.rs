@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use super::{Failure, Plan, Rig, Setting, Stressed};
+use super::{Failure, Setting, StressPlan, StressTest, Stressed};
 use crate::judging::TestData;
 use crate::problem::Generation;
 use crate::sandbox::read_start;
@@ -13,17 +13,17 @@ use crate::util::error::{Error, Result};
 const IN_A_ROW: usize = 20;
 
 /// A failure, where its input came from, and how it was judged.
-type Found = Option<(Failure, String, Setting)>;
+type FoundFailure = Option<(Failure, String, Setting)>;
 
 /// Tries inputs from the package's stress lines: some of each, smallest first, and round again.
 pub fn generated(
-    rig: &Rig,
-    plan: &Plan,
+    stress: &StressTest,
+    plan: &StressPlan,
     group: Option<usize>,
     stressed: &mut Stressed,
-) -> Result<Found> {
-    let lines = &rig.problem.jury.stress;
-    let (general, narrow) = (rig.setting(None, None), rig.setting(None, group));
+) -> Result<FoundFailure> {
+    let lines = &stress.problem.jury.stress;
+    let (general, narrow) = (stress.setting(None, None), stress.setting(None, group));
     let is_seeded = lines
         .iter()
         .flat_map(|it| &it.arguments)
@@ -47,20 +47,20 @@ pub fn generated(
                 generation.arguments.join(" ")
             ))
         };
-        let input = read_start(&rig.maker.input(&generation)?, usize::MAX)?;
-        if let Some(reason) = rig.objection(&input, &general).map_err(within)? {
+        let input = read_start(&stress.maker.input(&generation)?, usize::MAX)?;
+        if let Some(reason) = stress.objection(&input, &general).map_err(within)? {
             let error = Error::usage(format!("it is not valid: {reason}"));
             return Err(
                 within(error).help("correct the `stress` line, the generator or the validator")
             );
         }
-        if group.is_some() && rig.objection(&input, &narrow)?.is_some() {
+        if group.is_some() && stress.objection(&input, &narrow)?.is_some() {
             outside.fetch_add(1, Relaxed);
             return Ok(None);
         }
-        rig.try_input(&input, &narrow).map_err(within)
+        stress.try_input(&input, &narrow).map_err(within)
     };
-    let found = first(rig, plan, count, stressed, try_one)?;
+    let found = first(stress, plan, count, stressed, try_one)?;
     if found.is_none() && outside.load(Relaxed) > 0 {
         stressed.tried = stressed.tried.saturating_sub(outside.load(Relaxed));
         stressed.notes.push(format!(
@@ -94,40 +94,40 @@ fn seeded(line: &Generation, seed: u64, index: usize) -> Generation {
 
 /// Tries the one test that is named, or else the package's tests, shortest first.
 pub fn tests(
-    rig: &Rig,
+    stress: &StressTest,
     data: &[TestData],
-    plan: &Plan,
+    plan: &StressPlan,
     (from, group): (Option<usize>, Option<usize>),
     stressed: &mut Stressed,
-) -> Result<Found> {
+) -> Result<FoundFailure> {
     let mut tests = match (from, group) {
         (Some(test), _) => vec![test],
-        (None, Some(group)) => rig.problem.scheme.tests_of(group),
+        (None, Some(group)) => stress.problem.scheme.tests_of(group),
         (None, None) => (0..data.len()).collect(),
     };
     if from.is_none() {
         stressed.notes.push("the package has no `stress` lines to generate inputs with, so only its own tests were tried".to_owned());
     }
     tests.sort_by_cached_key(|&test| data[test].input.size());
-    let try_one = |index: usize| rig.try_case(&data[tests[index]].open()?);
-    let found = first(rig, plan, tests.len().min(plan.count), stressed, try_one)?;
+    let try_one = |index: usize| stress.try_case(&data[tests[index]].open()?);
+    let found = first(stress, plan, tests.len().min(plan.count), stressed, try_one)?;
     Ok(found.map(|(index, failure)| {
         let test = tests[index];
-        let origin = format!("test `{}`", rig.problem.tests[test].name);
-        (failure, origin, rig.setting(Some(&data[test]), group))
+        let origin = format!("test `{}`", stress.problem.tests[test].name);
+        (failure, origin, stress.setting(Some(&data[test]), group))
     }))
 }
 
 /// The failure with the lowest index below `count`, whichever worker comes to one first.
 fn first(
-    rig: &Rig,
-    plan: &Plan,
+    stress: &StressTest,
+    plan: &StressPlan,
     count: usize,
     stressed: &mut Stressed,
     try_one: impl Fn(usize) -> Result<Option<Failure>> + Sync,
 ) -> Result<Option<(usize, Failure)>> {
     let seconds = plan.budget.as_secs() as usize;
-    let stage = rig.judge.progress.stage("Searching", seconds);
+    let stage = stress.judge.progress.stage("Searching", seconds);
     // The first input is tried whatever the budget.
     let began = std::sync::OnceLock::new();
     let shown = AtomicUsize::new(0);
@@ -137,7 +137,7 @@ fn first(
         stage.advance(now.saturating_sub(shown.fetch_max(now, Relaxed)));
         spent >= plan.budget
     };
-    let (tried, found) = first_hit(rig, 0..count, is_late, |index| {
+    let (tried, found) = first_hit(stress, 0..count, is_late, |index| {
         let failure = try_one(index);
         began.get_or_init(Instant::now);
         failure.transpose()
@@ -148,11 +148,11 @@ fn first(
 
 /// See `Workers::first_hit`. No item is begun once it is late.
 pub fn first_hit<T: Send, R: Send>(
-    rig: &Rig,
+    stress: &StressTest,
     items: impl Iterator<Item = T> + Send,
     is_late: impl Fn() -> bool + Sync,
     work: impl Fn(T) -> Option<R> + Sync,
 ) -> (usize, Option<R>) {
     let in_time = items.take_while(|_| !is_late());
-    rig.judge.workers.first_hit(in_time, work)
+    stress.judge.workers.first_hit(in_time, work)
 }

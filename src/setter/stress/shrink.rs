@@ -12,10 +12,10 @@ use rayon::prelude::*;
 
 use super::lists::{self, Count, Shape};
 use super::search::first_hit;
-use super::{Failure, Rig, Setting, drop_uncounted, lower};
+use super::{Failure, Setting, StressTest, drop_uncounted, lower};
 use crate::cache::Digest;
 use crate::score::verdict::Verdict;
-use crate::setter::tokens::{Edit, Text, put};
+use crate::setter::tokens::{Edit, TokenizedText, put};
 use crate::util::sync::lock;
 
 /// Rounds in a row that may only lower numbers. Two that hold each other up could take for ever.
@@ -28,34 +28,34 @@ const FEW_TOKENS: usize = 300;
 const EXACT_TOKENS: usize = 20;
 
 struct Shrinker<'a> {
-    rig: &'a Rig<'a>,
+    stress: &'a StressTest<'a>,
     setting: &'a Setting,
     best: Failure,
-    text: Text,
+    text: TokenizedText,
     /// What is known of the inputs that were not kept: whether they are valid, and whether the
     /// source was run on them and passed.
-    known: Mutex<HashMap<Digest, Known>>,
+    known: Mutex<HashMap<Digest, Tried>>,
     deadline: Instant,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Known {
+enum Tried {
     Invalid,
     Valid,
     Passes,
 }
 
 pub fn shrink(
-    rig: &Rig,
+    stress: &StressTest,
     setting: &Setting,
     failure: Failure,
     budget: Duration,
     notes: &mut Vec<String>,
 ) -> Failure {
     let mut shrinker = Shrinker {
-        rig,
+        stress,
         setting,
-        text: Text::new(failure.input.clone()),
+        text: TokenizedText::new(failure.input.clone()),
         best: failure,
         known: Mutex::default(),
         deadline: Instant::now() + budget,
@@ -84,7 +84,7 @@ impl Shrinker<'_> {
     fn round(&mut self) {
         let tokens = self.tokens();
         let stage = self
-            .rig
+            .stress
             .judge
             .progress
             .stage(&format!("Shrinking {} lines", self.text.lines.len()), 3);
@@ -137,7 +137,7 @@ impl Shrinker<'_> {
         let text = &self.text;
         let mut shapes = lists::shapes(text, count);
         let is_valid =
-            |edit: Edit| (self.know(&text.edited(&edit)) != Known::Invalid).then_some(());
+            |edit: Edit| (self.know(&text.edited(&edit)) != Tried::Invalid).then_some(());
         let is_free = |step| is_valid(count.moved(text, step)).is_some();
         if shapes.is_empty() || is_free(1) {
             shapes.retain(|shape| !shape.has_lists());
@@ -145,7 +145,7 @@ impl Shrinker<'_> {
         }
         let grows = |shape: &Shape| shape.grown(text).and_then(is_valid).is_some();
         let grown: Vec<bool> = self
-            .rig
+            .stress
             .judge
             .workers
             .install(|| shapes.par_iter().map(grows).collect());
@@ -159,7 +159,7 @@ impl Shrinker<'_> {
             let probes = [length - 1, 0, length / 2].into_iter().take(length);
             let edits = probes.flat_map(|at| shape.without(text, at..at + 1));
             (has_lists || !shape.has_lists())
-                && first_hit(self.rig, edits, || self.is_late(), is_valid)
+                && first_hit(self.stress, edits, || self.is_late(), is_valid)
                     .1
                     .is_some()
         });
@@ -167,7 +167,7 @@ impl Shrinker<'_> {
     }
 
     /// Keeps each of `edits` that holds, going on from the same place among the new text's.
-    fn keep_each(&mut self, edits: fn(&Text) -> Vec<Edit>) {
+    fn keep_each(&mut self, edits: fn(&TokenizedText) -> Vec<Edit>) {
         let mut done = 0;
         while let (tried, Some(kept)) =
             self.first_that_fails(edits(&self.text).into_iter().skip(done))
@@ -179,7 +179,7 @@ impl Shrinker<'_> {
 
     /// Lowers one number: to a plain value if that holds, and from there by bisection.
     fn lower(&mut self, index: usize) {
-        let token = |text: &Text| text.tokens().nth(index).cloned().unwrap_or_default();
+        let token = |text: &TokenizedText| text.tokens().nth(index).cloned().unwrap_or_default();
         let edits = lower::plainer(&self.text, &token(&self.text));
         if let (_, Some(kept)) = self.first_that_fails(edits.into_iter()) {
             self.keep(kept);
@@ -216,7 +216,7 @@ impl Shrinker<'_> {
         edits: impl Iterator<Item = Edit> + Send,
     ) -> (usize, Option<Failure>) {
         first_hit(
-            self.rig,
+            self.stress,
             edits,
             || self.is_late(),
             |edit| self.try_input(self.text.edited(&edit)),
@@ -225,11 +225,11 @@ impl Shrinker<'_> {
 
     fn try_input(&self, input: Vec<u8>) -> Option<Failure> {
         let is_smaller = (input.len(), &input) < (self.text.bytes.len(), &self.text.bytes);
-        if !is_smaller || self.know(&input) != Known::Valid {
+        if !is_smaller || self.know(&input) != Tried::Valid {
             return None;
         }
         // An input that the reference cannot answer shows nothing about the source.
-        let failure = self.rig.try_input(&input, self.setting).ok().flatten();
+        let failure = self.stress.try_input(&input, self.setting).ok().flatten();
         // A fault of the jury is not traded for one of the source, nor any fault for slowness.
         let is_alike = |failure: &Failure| {
             [Verdict::JudgeError, Verdict::TimeLimit]
@@ -238,25 +238,25 @@ impl Shrinker<'_> {
         };
         let failure = failure.filter(is_alike);
         if failure.is_none() {
-            lock(&self.known).insert(Digest::of_bytes(&input), Known::Passes);
+            lock(&self.known).insert(Digest::of_bytes(&input), Tried::Passes);
         }
         failure
     }
 
-    fn know(&self, input: &[u8]) -> Known {
+    fn know(&self, input: &[u8]) -> Tried {
         let digest = Digest::of_bytes(input);
         if let Some(known) = lock(&self.known).get(&digest) {
             return *known;
         }
-        let known = match self.rig.objection(input, self.setting) {
-            Ok(None) => Known::Valid,
-            _ => Known::Invalid,
+        let known = match self.stress.objection(input, self.setting) {
+            Ok(None) => Tried::Valid,
+            _ => Tried::Invalid,
         };
         *lock(&self.known).entry(digest).or_insert(known)
     }
 
     fn keep(&mut self, failure: Failure) {
-        self.text = Text::new(failure.input.clone());
+        self.text = TokenizedText::new(failure.input.clone());
         self.best = failure;
     }
 

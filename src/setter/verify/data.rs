@@ -16,11 +16,11 @@ use crate::util::error::{Doing, Result};
 /// A generator that is seeded with the time repeats itself within a second.
 const CLOCK_TICK: Duration = Duration::from_millis(1050);
 
-pub fn hashes(bench: &CheckerHarness) -> Option<Finding> {
+pub fn hashes(harness: &CheckerHarness) -> Option<Finding> {
     const LISTED: usize = 5;
-    let problem = &bench.prepared.problem;
+    let problem = &harness.prepared.problem;
     let path = problem.jury.hashes.as_ref()?;
-    match hashes::compare(bench.judge, problem, &bench.prepared.data) {
+    match hashes::compare(harness.judge, problem, &harness.prepared.data) {
         Err(failure) => Some(Finding::of_failure(Level::Error, "hashes", failure)),
         Ok(None) => {
             let message = format!(
@@ -49,14 +49,14 @@ pub fn hashes(bench: &CheckerHarness) -> Option<Finding> {
 }
 
 /// Tests with the same input. Copies in different groups are how some formats share a test.
-pub fn duplicates(bench: &CheckerHarness) -> Result<Vec<Finding>> {
-    let (problem, data) = (&bench.prepared.problem, &bench.prepared.data);
+pub fn duplicates(harness: &CheckerHarness) -> Result<Vec<Finding>> {
+    let (problem, data) = (&harness.prepared.problem, &harness.prepared.data);
     let holders = problem.scheme.groups_by_test(data.len());
     let mut alike: IndexMap<_, Vec<usize>> = IndexMap::new();
     for (test, data) in data.iter().enumerate() {
         let extras = &problem.tests[test].extras;
         let given = (&extras.arguments, &extras.files, &extras.terms.arguments);
-        let key = (data.input.digest(&bench.judge.cache)?, given);
+        let key = (data.input.digest(&harness.judge.cache)?, given);
         alike.entry(key).or_default().push(test);
     }
     let (mut findings, mut apart) = (Vec::new(), Vec::new());
@@ -70,14 +70,14 @@ pub fn duplicates(bench: &CheckerHarness) -> Result<Vec<Finding>> {
             apart.extend_from_slice(&twins[1..]);
             continue;
         }
-        let names = tests_named(twins.iter().map(|&test| bench.name(test)));
-        let id = format!("duplicate:{}", bench.name(twins[1]));
+        let names = tests_named(twins.iter().map(|&test| harness.name(test)));
+        let id = format!("duplicate:{}", harness.name(twins[1]));
         let finding = Finding::warning(id, format!("{names} have the same input"));
         let finding = finding.help("remove all but one, or give each its own seed");
         findings.push(finding.file("input.txt", &data[twins[0]].input));
     }
     if !apart.is_empty() {
-        let names = tests_named(apart.iter().map(|&test| bench.name(test)));
+        let names = tests_named(apart.iter().map(|&test| harness.name(test)));
         let message = format!("a sample or a test of another group has the same input as {names}");
         findings.push(Finding::note("duplicate", message));
     }
@@ -86,16 +86,16 @@ pub fn duplicates(bench: &CheckerHarness) -> Result<Vec<Finding>> {
 
 /// Runs every generator again. `made` is when they last ran, at the latest.
 pub fn determinism(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     maker: &Maker,
     made: Instant,
 ) -> Result<Option<Finding>> {
-    let tests = bench
+    let tests = harness
         .prepared
         .problem
         .tests
         .iter()
-        .zip(&bench.prepared.data);
+        .zip(&harness.prepared.data);
     let generated = tests.filter_map(|(test, data)| match &test.input {
         Input::Generated(generation) => Some((generation, data)),
         _ => None,
@@ -104,17 +104,17 @@ pub fn determinism(
     if !generated.is_empty() {
         std::thread::sleep(CLOCK_TICK.saturating_sub(made.elapsed()));
     }
-    let changed = bench.each(
+    let changed = harness.each(
         "Making the inputs again",
         generated,
         |(generation, data)| {
             let again = || {
                 maker
                     .input(generation)
-                    .map_err(|it| it.within(format_args!("test `{}`", bench.name(data.index))))
+                    .map_err(|it| it.within(format_args!("test `{}`", harness.name(data.index))))
             };
             let digest = Digest::of(reader(&again()?)).doing("read a generated input")?;
-            Ok((digest != data.input.digest(&bench.judge.cache)?).then_some((generation, data)))
+            Ok((digest != data.input.digest(&harness.judge.cache)?).then_some((generation, data)))
         },
     )?;
     let changed: Vec<_> = changed.into_iter().flatten().collect();
@@ -124,7 +124,7 @@ pub fn determinism(
     let message = format!(
         "the generator {} is not deterministic: a second run gives another input for {}",
         generation.generator.path.display(),
-        tests_named(changed.iter().map(|it| bench.name(it.1.index)))
+        tests_named(changed.iter().map(|it| harness.name(it.1.index)))
     );
     let finding = Finding::error("not-deterministic", message)
         .help("seed it from its arguments alone: not from the clock, an address or the order of a hash table");

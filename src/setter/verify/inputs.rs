@@ -15,17 +15,17 @@ pub struct Validation {
     pub valid: Vec<(usize, Vec<Call>)>,
 }
 
-pub fn validate(bench: &CheckerHarness, maker: &Maker) -> Result<Validation> {
-    let (problem, data) = (&bench.prepared.problem, &bench.prepared.data);
+pub fn validate(harness: &CheckerHarness, maker: &Maker) -> Result<Validation> {
+    let (problem, data) = (&harness.prepared.problem, &harness.prepared.data);
     let holders = problem.scheme.groups_by_test(data.len());
     let has_groups = problem.scheme.groups().len() > 1;
-    let ruled = bench.each("Validating", (0..data.len()).collect(), |test| {
+    let ruled = harness.each("Validating", (0..data.len()).collect(), |test| {
         let rule = |call: Call| {
             let ruling = maker.ruling_on(&data[test].input, &call, false);
             Ok((
                 call,
                 ruling
-                    .map_err(|it| it.within(format_args!("test `{}`", bench.name(test))))?
+                    .map_err(|it| it.within(format_args!("test `{}`", harness.name(test))))?
                     .0,
             ))
         };
@@ -42,7 +42,7 @@ pub fn validate(bench: &CheckerHarness, maker: &Maker) -> Result<Validation> {
             .filter(|_| is_narrowed);
         Ok((test, own, general.map(rule).collect::<Result<Vec<_>>>()?))
     })?;
-    let mut bounds = Bounds::default();
+    let mut bounds = BoundsReached::default();
     let mut refused: IndexMap<String, Vec<(usize, String)>> = IndexMap::new();
     let mut valid = Vec::new();
     for (test, own, general) in ruled {
@@ -64,9 +64,9 @@ pub fn validate(bench: &CheckerHarness, maker: &Maker) -> Result<Validation> {
     }
     let invalid = refused.iter().map(|(scope, tests)| {
         let (first, reason) = &tests[0];
-        let names = tests_named(tests.iter().map(|it| bench.name(it.0)));
+        let names = tests_named(tests.iter().map(|it| harness.name(it.0)));
         let message = format!("the input of {names} is not valid{scope}: {reason}");
-        let finding = Finding::error(format!("invalid:{}", bench.name(*first)), message);
+        let finding = Finding::error(format!("invalid:{}", harness.name(*first)), message);
         let finding = finding.help("correct the test, the groups that it is in, or the validator");
         finding.file("input.txt", &data[*first].input)
     });
@@ -90,9 +90,9 @@ pub fn invalid(maker: &Maker) -> Result<Vec<Finding>> {
 
 /// For the problem and for each group: its bounds and features, and whether a test has them.
 #[derive(Default)]
-struct Bounds(IndexMap<Option<String>, IndexMap<String, bool>>);
+struct BoundsReached(IndexMap<Option<String>, IndexMap<String, bool>>);
 
-impl Bounds {
+impl BoundsReached {
     /// Takes in testlib's lines `"n": min-value-hit max-value-hit` and `feature "cycle": hit`.
     fn add(&mut self, group: Option<&String>, overview: &str) {
         let known = self.0.entry(group.cloned()).or_default();

@@ -48,22 +48,22 @@ pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verif
     let unchecked = unchecked.map(|cause| Finding::of_failure(Level::Warning, "unchecked", cause));
     done.findings.extend(unchecked);
     let made = Instant::now();
-    let bench = &CheckerHarness::new(judge, &prepared);
+    let harness = &CheckerHarness::new(judge, &prepared);
     done.findings.extend(unused::files(problem));
-    done.findings.extend(data::hashes(bench));
-    done.add("duplicate", data::duplicates(bench));
+    done.findings.extend(data::hashes(harness));
+    done.add("duplicate", data::duplicates(harness));
     let maker = done.step("generate", Maker::new(judge, problem));
     if let Some(maker) = &maker {
-        done.add("validator", validators(bench, maker));
+        done.add("validator", validators(harness, maker));
     }
-    done.add("audit", audit::checker(bench));
-    done.add("trivial", trivial::programs(bench));
-    if !bench.has_hung() {
-        let held = hold_solutions(bench, all_tests, &mut done.solutions);
+    done.add("audit", audit::checker(harness));
+    done.add("trivial", trivial::programs(harness));
+    if !harness.has_hung() {
+        let held = hold_solutions(harness, all_tests, &mut done.solutions);
         done.add("solutions", held);
     }
     if let Some(maker) = &maker {
-        done.add("generate", data::determinism(bench, maker, made));
+        done.add("generate", data::determinism(harness, maker, made));
     }
     done.findings.extend(idle_waivers(problem, &done.findings));
     Ok(done)
@@ -97,8 +97,8 @@ fn prepare(judge: &Judge, problem: &Problem) -> Result<Prepared> {
     Ok(prepared)
 }
 
-fn validators(bench: &CheckerHarness, maker: &Maker) -> Result<Vec<Finding>> {
-    if bench.prepared.problem.jury.validators.is_empty() {
+fn validators(harness: &CheckerHarness, maker: &Maker) -> Result<Vec<Finding>> {
+    if harness.prepared.problem.jury.validators.is_empty() {
         let message = "no validator was run, so no input is held to the constraints";
         return Ok(vec![
             Finding::warning("no-validator", message).help("add one to the package"),
@@ -107,18 +107,18 @@ fn validators(bench: &CheckerHarness, maker: &Maker) -> Result<Vec<Finding>> {
     let inputs::Validation {
         mut findings,
         valid,
-    } = inputs::validate(bench, maker)?;
+    } = inputs::validate(harness, maker)?;
     findings.extend(inputs::invalid(maker)?);
-    findings.extend(mutate_inputs::validators(bench, maker, &valid)?);
+    findings.extend(mutate_inputs::validators(harness, maker, &valid)?);
     Ok(findings)
 }
 
 fn hold_solutions(
-    bench: &CheckerHarness,
+    harness: &CheckerHarness,
     all_tests: bool,
     held: &mut Vec<Held>,
 ) -> Result<Vec<Finding>> {
-    let (judge, prepared) = (bench.judge, bench.prepared);
+    let (judge, prepared) = (harness.judge, harness.prepared);
     let listed = prepared.problem.jury.all_solutions();
     let mut all_claims = listed.iter().flat_map(|solution| &solution.claims);
     let all_tests = all_tests || all_claims.any(claims::needs_all_tests);

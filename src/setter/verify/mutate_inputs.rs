@@ -1,4 +1,4 @@
-//! Feeds the validators spoilt inputs, and reports those that they accept.
+//! Feeds the validators mutated inputs, and reports those that they accept.
 //!
 //! Some formats do allow a line less or a longer number, so each is only a warning.
 
@@ -10,11 +10,11 @@ use crate::judging::{Call, Maker};
 use crate::sandbox::{memory_file, read_start};
 use crate::setter::audit::{CheckerHarness, LINES, TOKENS, picked};
 use crate::setter::finding::Finding;
-use crate::setter::tokens::{Span, Text, put};
+use crate::setter::tokens::{Span, TokenizedText, put};
 use crate::util::error::Result;
 
-/// How many of the shortest inputs are spoilt in every way.
-const SPOILT: usize = 4;
+/// How many of the shortest inputs are mutated in every way.
+const MUTATED: usize = 4;
 
 /// How much of each input is searched for the extremes of its values.
 const SEARCHED: usize = 16 << 10;
@@ -24,7 +24,7 @@ const FIELDS: usize = 6;
 
 type Valid = (usize, Vec<Call>);
 
-struct Spoilt<'a> {
+struct MutatedInput<'a> {
     of: &'a Valid,
     id: &'static str,
     /// Completes "the input with ...".
@@ -32,37 +32,45 @@ struct Spoilt<'a> {
     change: (Span, Vec<u8>),
 }
 
-pub fn validators(bench: &CheckerHarness, maker: &Maker, valid: &[Valid]) -> Result<Vec<Finding>> {
-    let input = |it: &Valid| &bench.prepared.data[it.0].input;
+pub fn validators(
+    harness: &CheckerHarness,
+    maker: &Maker,
+    valid: &[Valid],
+) -> Result<Vec<Finding>> {
+    let input = |it: &Valid| &harness.prepared.data[it.0].input;
     let read = |it: &Valid, most| read_start(&input(it).open()?, most);
     let mut by_size: Vec<&Valid> = valid.iter().collect();
     by_size.sort_by_cached_key(|it| input(it).size());
     let mut all = Vec::new();
     // The very shortest tend to lack whole parts, so some a little longer are among them.
-    for it in by_size.iter().step_by(valid.len() / 20 + 1).take(SPOILT) {
-        all.extend(in_every_way(it, &Text::new(read(it, usize::MAX)?)));
+    for it in by_size.iter().step_by(valid.len() / 20 + 1).take(MUTATED) {
+        all.extend(in_every_way(it, &TokenizedText::new(read(it, usize::MAX)?)));
     }
     let mut extremes = Extremes::default();
     for it in &by_size {
         let mut start = read(it, SEARCHED)?;
         start.truncate(start.iter().rposition(u8::is_ascii_whitespace).unwrap_or(0));
-        extremes.add(it, &Text::new(start));
+        extremes.add(it, &TokenizedText::new(start));
     }
     all.extend(extremes.passed());
-    let spoil = |spoilt: &Spoilt| {
-        let mut bytes = read(spoilt.of, usize::MAX)?;
-        bytes.splice(spoilt.change.0.clone(), spoilt.change.1.clone());
+    let mutate = |mutated: &MutatedInput| {
+        let mut bytes = read(mutated.of, usize::MAX)?;
+        bytes.splice(mutated.change.0.clone(), mutated.change.1.clone());
         Ok(bytes)
     };
-    let tried = bench.each("Spoiling inputs", all.iter().collect(), |spoilt| {
+    let tried = harness.each("Mutating inputs", all.iter().collect(), |mutated| {
         // A validator that crashes on such an input does not accept it either.
-        let objection = maker.objection(&memory_file(&spoil(spoilt)?)?, &spoilt.of.1);
-        Ok(matches!(objection, Ok(None)).then_some(spoilt))
+        let objection = maker.objection(&memory_file(&mutate(mutated)?)?, &mutated.of.1);
+        Ok(matches!(objection, Ok(None)).then_some(mutated))
     })?;
-    let accepted: Vec<&Spoilt> = tried.into_iter().flatten().collect();
-    let finding = |mut finding: Finding, spoilt: &Spoilt| {
-        finding.message += &format!(" test `{}` with {}", bench.name(spoilt.of.0), spoilt.words);
-        Ok(finding.file("input.txt", spoil(spoilt)?))
+    let accepted: Vec<&MutatedInput> = tried.into_iter().flatten().collect();
+    let finding = |mut finding: Finding, mutated: &MutatedInput| {
+        finding.message += &format!(
+            " test `{}` with {}",
+            harness.name(mutated.of.0),
+            mutated.words
+        );
+        Ok(finding.file("input.txt", mutate(mutated)?))
     };
     if let Some(first) = accepted.first().filter(|_| accepted.len() == all.len()) {
         let message = format!(
@@ -76,10 +84,10 @@ pub fn validators(bench: &CheckerHarness, maker: &Maker, valid: &[Valid]) -> Res
         )?]);
     }
     let mut by_id = IndexMap::new();
-    for spoilt in accepted {
-        by_id.entry(spoilt.id).or_insert((spoilt, 0)).1 += 1;
+    for mutated in accepted {
+        by_id.entry(mutated.id).or_insert((mutated, 0)).1 += 1;
     }
-    let warn = |(id, (first, times)): (&str, (&Spoilt, usize))| {
+    let warn = |(id, (first, times)): (&str, (&MutatedInput, usize))| {
         let message = match times {
             1 => "the validator accepts".to_owned(),
             _ => format!("the validator accepts {times} spoilt inputs of one kind, such as"),
@@ -98,10 +106,10 @@ pub fn validators(bench: &CheckerHarness, maker: &Maker, valid: &[Valid]) -> Res
     by_id.into_iter().map(warn).collect()
 }
 
-fn in_every_way<'a>(of: &'a Valid, text: &Text) -> Vec<Spoilt<'a>> {
+fn in_every_way<'a>(of: &'a Valid, text: &TokenizedText) -> Vec<MutatedInput<'a>> {
     let mut all = Vec::new();
     let mut add = |id, words: &str, change| {
-        all.push(Spoilt {
+        all.push(MutatedInput {
             of,
             id,
             words: words.to_owned(),
@@ -167,7 +175,7 @@ type Extreme<'a> = (i128, &'a Valid, usize, Span);
 struct Extremes<'a>(BTreeMap<(bool, usize, usize), [Extreme<'a>; 2]>);
 
 impl<'a> Extremes<'a> {
-    fn add(&mut self, of: &'a Valid, text: &Text) {
+    fn add(&mut self, of: &'a Valid, text: &TokenizedText) {
         for (number, line) in (1..).zip(&text.lines) {
             for (column, token) in line.tokens.iter().enumerate() {
                 let Some(value) = text.integer(token) else {
@@ -190,7 +198,7 @@ impl<'a> Extremes<'a> {
 
     /// Inputs that go one past an extreme that looks like a bound. A short list looks like a
     /// record, so the extreme has to be that of all fields that the line may belong to.
-    fn passed(&self) -> Vec<Spoilt<'a>> {
+    fn passed(&self) -> Vec<MutatedInput<'a>> {
         let is_round =
             |value: i128| value >= 100 && value.to_string().trim_end_matches('0').len() == 1;
         let mut all = Vec::new();
@@ -202,7 +210,7 @@ impl<'a> Extremes<'a> {
             let above = (is_highest && is_round(greatest.0)).then_some((greatest, 1));
             for ((value, of, line, span), step) in below.into_iter().chain(above) {
                 let past = value + step;
-                all.push(Spoilt {
+                all.push(MutatedInput {
                     of,
                     id: "past-bound",
                     words: format!(

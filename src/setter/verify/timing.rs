@@ -18,17 +18,17 @@ const GAP: f64 = 1.5;
 const PATIENCE: u32 = 2;
 
 /// A solution's slowest test.
-struct Slowest<'a> {
+struct SlowestTest<'a> {
     source: &'a str,
     test: &'a TestReport,
     /// Its time as a multiple of its limit, which is what makes languages and tests comparable.
     share: f64,
 }
 
-impl<'a> Slowest<'a> {
+impl<'a> SlowestTest<'a> {
     /// `report` was made under `factor` times the limits.
     fn of(report: &'a Report, factor: u32) -> Option<Self> {
-        let timed = report.tests.iter().map(|test| Slowest {
+        let timed = report.tests.iter().map(|test| SlowestTest {
             source: &report.source,
             test,
             share: f64::from(factor)
@@ -37,7 +37,7 @@ impl<'a> Slowest<'a> {
                     _ => test.cpu_ms / test.time_limit_ms,
                 },
         });
-        timed.max_by(Slowest::order)
+        timed.max_by(SlowestTest::order)
     }
 
     fn order(&self, other: &Self) -> std::cmp::Ordering {
@@ -62,13 +62,15 @@ impl<'a> Slowest<'a> {
 pub fn margins(judge: &Judge, prepared: &Prepared, judged: &[Judged]) -> Result<Vec<Finding>> {
     let accepted = judged.iter().filter(|it| it.solution.is_accepted());
     let accepted = accepted.filter(|it| it.report.verdict == Verdict::Accepted);
-    let slowest = accepted.filter_map(|it| Slowest::of(&it.report, 1));
-    let Some(slowest) = slowest.max_by(Slowest::order) else {
+    let slowest = accepted.filter_map(|it| SlowestTest::of(&it.report, 1));
+    let Some(slowest) = slowest.max_by(SlowestTest::order) else {
         return Ok(Vec::new());
     };
     let patient = time_the_slow(judge, prepared, judged)?;
-    let fastest = patient.iter().filter_map(|it| Slowest::of(it, PATIENCE));
-    let fastest = fastest.min_by(Slowest::order);
+    let fastest = patient
+        .iter()
+        .filter_map(|it| SlowestTest::of(it, PATIENCE));
+    let fastest = fastest.min_by(SlowestTest::order);
     let limit = prepared.problem.limits.time;
     let advice = advice(limit, slowest.share, fastest.as_ref().map(|it| it.share));
     let too_slow = match &fastest {

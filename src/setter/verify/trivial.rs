@@ -16,18 +16,18 @@ use crate::util::error::Result;
 /// The answers of this many samples are tried.
 const SAMPLES: usize = 3;
 
-pub fn programs(bench: &CheckerHarness) -> Result<Vec<Finding>> {
-    let (problem, data) = (&bench.prepared.problem, &bench.prepared.data);
+pub fn programs(harness: &CheckerHarness) -> Result<Vec<Finding>> {
+    let (problem, data) = (&harness.prepared.problem, &harness.prepared.data);
     if let Some(reason) = has_no_outputs(problem) {
         let message = format!("no trivial program was tried: {reason}");
         return Ok(vec![Finding::note("skipped:trivial", message)]);
     }
     let mut findings = Vec::new();
     let mut in_vain = Vec::new();
-    for (id, words, answer) in outputs(bench)? {
+    for (id, words, answer) in outputs(harness)? {
         let output = answer.map_or_else(|| memory_file(b""), Data::open)?;
-        let marks = bench.each("Trying a trivial program", data.iter().collect(), |test| {
-            let check = bench.check_case(&test.open()?, &output)?;
+        let marks = harness.each("Trying a trivial program", data.iter().collect(), |test| {
+            let check = harness.check_case(&test.open()?, &output)?;
             let (verdict, fraction) = verdict(Ending::Exited(0), Some(&check));
             Ok(Mark {
                 // A checker that fails on such an output is for the audit to tell of.
@@ -40,10 +40,10 @@ pub fn programs(bench: &CheckerHarness) -> Result<Vec<Finding>> {
                 points: check.points,
             })
         })?;
-        if bench.has_hung() {
+        if harness.has_hung() {
             return Ok(findings);
         }
-        let (score, most) = (bench.prepared.score(&marks)?.total, problem.max_score());
+        let (score, most) = (harness.prepared.score(&marks)?.total, problem.max_score());
         let level = match score {
             _ if score.is_zero() => {
                 in_vain.push(words);
@@ -72,9 +72,9 @@ pub fn programs(bench: &CheckerHarness) -> Result<Vec<Finding>> {
 }
 
 /// The id, the words and the content of each output to try.
-fn outputs<'a>(bench: &CheckerHarness<'a>) -> Result<Vec<(String, String, Option<&'a Data>)>> {
-    let (problem, data) = (&bench.prepared.problem, &bench.prepared.data);
-    let digest = |test: &TestData| test.answer.digest(&bench.judge.cache);
+fn outputs<'a>(harness: &CheckerHarness<'a>) -> Result<Vec<(String, String, Option<&'a Data>)>> {
+    let (problem, data) = (&harness.prepared.problem, &harness.prepared.data);
+    let digest = |test: &TestData| test.answer.digest(&harness.judge.cache);
     let mut outputs = vec![("empty".to_owned(), "nothing".to_owned(), None)];
     let mut tried = HashSet::new();
     for test in data
@@ -83,7 +83,7 @@ fn outputs<'a>(bench: &CheckerHarness<'a>) -> Result<Vec<(String, String, Option
         .take(SAMPLES)
     {
         if tried.insert(digest(test)?) {
-            let name = bench.name(test.index);
+            let name = harness.name(test.index);
             outputs.push((
                 name.to_owned(),
                 format!("the answer to `{name}`"),
@@ -99,7 +99,7 @@ fn outputs<'a>(bench: &CheckerHarness<'a>) -> Result<Vec<(String, String, Option
     if let Some((_, (_, test))) = commonest.filter(|it| !tried.contains(it.0)) {
         let words = format!(
             "the commonest answer (that to `{}`)",
-            bench.name(test.index)
+            harness.name(test.index)
         );
         outputs.push(("commonest".to_owned(), words, Some(&test.answer)));
     }

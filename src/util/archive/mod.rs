@@ -31,16 +31,16 @@ pub struct Bounds {
 
 type Zip = ZipArchive<BufReader<File>>;
 
-struct Entry {
+struct ZipEntry {
     index: usize,
     /// Relative, and free of `.` and `..`.
     path: PathBuf,
     size: u64,
-    kind: Kind,
+    kind: EntryKind,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum EntryKind {
     Folder,
     File { mode: u32 },
     Link,
@@ -88,11 +88,12 @@ pub fn unpack(path: &Path, into: &Path, bounds: Bounds) -> Result<()> {
         let entries = list(&zip, bounds)?;
         make_folder(into)?;
         // Links are made last, so that nothing is written through one.
-        let (links, others): (Vec<_>, Vec<_>) = entries.iter().partition(|e| e.kind == Kind::Link);
+        let (links, others): (Vec<_>, Vec<_>) =
+            entries.iter().partition(|e| e.kind == EntryKind::Link);
         for entry in &entries {
             let place = into.join(&entry.path);
             match entry.kind {
-                Kind::Folder => make_folder(&place)?,
+                EntryKind::Folder => make_folder(&place)?,
                 _ => make_folder(place.parent().unwrap_or(into))?,
             }
         }
@@ -121,7 +122,7 @@ pub fn is_litter(name: &str) -> bool {
 }
 
 /// The entries to unpack. Whatever the directory alone shows to be wrong is refused here.
-fn list(zip: &Zip, bounds: Bounds) -> Result<Vec<Entry>> {
+fn list(zip: &Zip, bounds: Bounds) -> Result<Vec<ZipEntry>> {
     let too_large = |what: String| {
         Err(Error::usage(what).help("leave out what is not needed, or unpack it yourself"))
     };
@@ -156,12 +157,12 @@ fn list(zip: &Zip, bounds: Bounds) -> Result<Vec<Entry>> {
             ));
         }
         let kind = match found.unix_mode().unwrap_or(0) & 0o100 {
-            _ if name.ends_with('/') => Kind::Folder,
-            _ if found.is_symlink() => Kind::Link,
-            0 => Kind::File { mode: 0o644 },
-            _ => Kind::File { mode: 0o755 },
+            _ if name.ends_with('/') => EntryKind::Folder,
+            _ if found.is_symlink() => EntryKind::Link,
+            0 => EntryKind::File { mode: 0o644 },
+            _ => EntryKind::File { mode: 0o755 },
         };
-        entries.push(Entry {
+        entries.push(ZipEntry {
             index,
             path,
             size: found.size(),
@@ -208,7 +209,7 @@ fn relative(name: &str) -> Result<Option<PathBuf>> {
     Ok((!parts.iter().any(|part| is_litter(part))).then(|| parts.iter().collect()))
 }
 
-fn write(zip: &mut Zip, entry: &Entry, into: &Path) -> Result<()> {
+fn write(zip: &mut Zip, entry: &ZipEntry, into: &Path) -> Result<()> {
     let place = into.join(&entry.path);
     let in_entry = |cause| damaged(format!("{}: {cause}", shown(entry.name())));
     let content = zip.by_index(entry.index);
@@ -218,8 +219,8 @@ fn write(zip: &mut Zip, entry: &Entry, into: &Path) -> Result<()> {
     })?;
     let failed = |cause| unwritable(&place, cause);
     match entry.kind {
-        Kind::Folder => Ok(()),
-        Kind::Link => {
+        EntryKind::Folder => Ok(()),
+        EntryKind::Link => {
             let mut target = String::new();
             let read = content.take(MAX_LINK).read_to_string(&mut target);
             read.map_err(|cause| in_entry(cause.to_string()))?;
@@ -236,7 +237,7 @@ fn write(zip: &mut Zip, entry: &Entry, into: &Path) -> Result<()> {
             }
             symlink(target, &place).map_err(failed)
         }
-        Kind::File { mode } => {
+        EntryKind::File { mode } => {
             let mut file = File::create_new(&place).map_err(failed)?;
             file.set_permissions(Permissions::from_mode(mode))
                 .map_err(failed)?;
@@ -252,7 +253,7 @@ fn write(zip: &mut Zip, entry: &Entry, into: &Path) -> Result<()> {
 }
 
 /// Links that each seem to stay inside can lead out together. One that leads nowhere is removed.
-fn require_inside(link: &Entry, into: &Path) -> Result<()> {
+fn require_inside(link: &ZipEntry, into: &Path) -> Result<()> {
     let place = into.join(&link.path);
     let top = into.canonicalize().map_err(|e| unwritable(into, e))?;
     match place.canonicalize() {
@@ -262,7 +263,7 @@ fn require_inside(link: &Entry, into: &Path) -> Result<()> {
     }
 }
 
-impl Entry {
+impl ZipEntry {
     fn name(&self) -> &str {
         self.path.to_str().unwrap_or_default()
     }

@@ -4,7 +4,7 @@ mod programs;
 
 use std::collections::HashMap;
 
-use super::checker::Checker;
+use super::checker::ExportedChecker;
 use super::{PackageWriter, plain, quoted, refusal, subtasks};
 use crate::check::KattisFlags;
 use crate::judging::Prepared;
@@ -28,17 +28,19 @@ pub fn pack(prepared: &Prepared, groups: &[Group]) -> Result<PackageWriter> {
         && only.tests.len() == problem.tests.len());
     let mut writer = Writer {
         prepared,
-        parcel: PackageWriter::default(),
+        package: PackageWriter::default(),
         tells_worth: false,
         written: HashMap::new(),
     };
-    let validation = match Checker::of(problem)? {
-        Checker::Tokens(flags) => default_validator(flags),
-        Checker::Exact => "validator_flags: case_sensitive space_change_sensitive\n".to_owned(),
+    let validation = match ExportedChecker::of(problem)? {
+        ExportedChecker::Tokens(flags) => default_validator(flags),
+        ExportedChecker::Exact => {
+            "validator_flags: case_sensitive space_change_sensitive\n".to_owned()
+        }
         checker => {
             writer.tells_worth = is_scoring && checker.gives_partial_credit();
             let (source, protocol) = checker.into_program(problem)?;
-            programs::add_checker(&mut writer.parcel, &source, protocol)?;
+            programs::add_checker(&mut writer.package, &source, protocol)?;
             format!(
                 "validation: custom{}\n",
                 if writer.tells_worth { " score" } else { "" }
@@ -49,11 +51,11 @@ pub fn pack(prepared: &Prepared, groups: &[Group]) -> Result<PackageWriter> {
         true => writer.scoring(groups),
         false => writer.pass_fail(),
     }
-    let mut parcel = writer.parcel;
-    describe(&mut parcel, problem, is_scoring, &validation)?;
-    programs::add_validators(&mut parcel, problem);
-    programs::add_solutions(&mut parcel, problem, is_scoring);
-    Ok(parcel)
+    let mut package = writer.package;
+    describe(&mut package, problem, is_scoring, &validation)?;
+    programs::add_validators(&mut package, problem);
+    programs::add_solutions(&mut package, problem, is_scoring);
+    Ok(package)
 }
 
 fn require_fit(problem: &Problem) -> Result<()> {
@@ -90,7 +92,7 @@ fn default_validator(flags: KattisFlags) -> String {
 
 /// Adds `problem.yaml`, the time limit and the statement.
 fn describe(
-    parcel: &mut PackageWriter,
+    package: &mut PackageWriter,
     problem: &Problem,
     is_scoring: bool,
     validation: &str,
@@ -108,15 +110,15 @@ fn describe(
     }
     let (memory, output) = (mib(problem.limits.memory), mib(problem.limits.output));
     about += &format!("{validation}limits:\n  memory: {memory}\n  output: {output}\n");
-    parcel.text("problem.yaml", about);
+    package.text("problem.yaml", about);
     // This version has no key for the time limit, so DOMjudge's file holds it.
-    parcel.text(
+    package.text(
         ".timelimit",
         format!("{}\n", problem.limits.time.as_secs_f64()),
     );
     // The limit was set for this Python, which need not be the one that Kattis has.
     let python = problem.settings.languages.of_file("a.py".as_ref());
-    parcel.text("python.txt", format!("{}\n", python?.id));
+    package.text("python.txt", format!("{}\n", python?.id));
     let statement = problem
         .statement
         .as_ref()
@@ -126,7 +128,7 @@ fn describe(
     let title = problem
         .title
         .replace(|c: char| "\\{}$&#^_%~".contains(c) || c.is_control(), " ");
-    parcel.text(
+    package.text(
         "problem_statement/problem.en.tex",
         format!("\\problemname{{{title}}}\n\n\\begin{{verbatim}}\n{statement}\\end{{verbatim}}\n"),
     );
@@ -135,7 +137,7 @@ fn describe(
 
 struct Writer<'a> {
     prepared: &'a Prepared,
-    parcel: PackageWriter,
+    package: PackageWriter,
     /// Whether the output validator gives points, and so is told what a test is worth.
     tells_worth: bool,
     /// Where each test was first written with these flags. A link must have its target's flags.
@@ -263,7 +265,7 @@ impl Writer<'_> {
         let most = most.map_or("inf".to_owned(), |most| most.to_f64().to_string());
         let text =
             format!("on_reject: {on_reject}\ngrader_flags: {flags}\nrange: 0 {most}\n{extra}");
-        self.parcel.text(&format!("{folder}/testdata.yaml"), text);
+        self.package.text(&format!("{folder}/testdata.yaml"), text);
     }
 
     fn tests(&mut self, folder: &str, tests: &[usize], flags: &str) {
@@ -279,8 +281,8 @@ impl Writer<'_> {
             for (extension, data) in [("in", &data.input), ("ans", &data.answer)] {
                 let file = format!("{name}.{extension}");
                 match *first == name {
-                    true => self.parcel.copy(&file, &data.path),
-                    false => self.parcel.link(&file, &format!("{first}.{extension}")),
+                    true => self.package.copy(&file, &data.path),
+                    false => self.package.link(&file, &format!("{first}.{extension}")),
                 }
             }
         }

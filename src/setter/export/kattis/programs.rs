@@ -20,7 +20,7 @@ case $? in
 esac
 "#;
 
-pub fn add_checker(parcel: &mut PackageWriter, source: &Source, protocol: Protocol) -> Result<()> {
+pub fn add_checker(package: &mut PackageWriter, source: &Source, protocol: Protocol) -> Result<()> {
     let (arguments, reads, share) = match protocol {
         Protocol::Testlib(scale) => {
             let points = match scale {
@@ -52,20 +52,20 @@ pub fn add_checker(parcel: &mut PackageWriter, source: &Source, protocol: Protoc
         .replace("@ARGUMENTS@", arguments)
         .replace("@READS@", reads)
         .replace("@SHARE@", &(share + PRINT_SHARE));
-    add_scripted(parcel, "output_validators/checker", source, &script)
+    add_scripted(package, "output_validators/checker", source, &script)
 }
 
 /// Those that cannot be written are noted: the tests have passed them already.
-pub fn add_validators(parcel: &mut PackageWriter, problem: &Problem) {
+pub fn add_validators(package: &mut PackageWriter, problem: &Problem) {
     for (index, validator) in problem.jury.validators.iter().enumerate() {
         let folder = format!("input_validators/validator{}", index + 1);
         let is_fit = validator.style == ValidatorStyle::Testlib;
         let added = problem.read_jury(&validator.source).ok().filter(|_| is_fit);
         if added
-            .is_none_or(|source| add_scripted(parcel, &folder, &source, VALIDATE_INPUT).is_err())
+            .is_none_or(|source| add_scripted(package, &folder, &source, VALIDATE_INPUT).is_err())
         {
             let path = validator.source.path.display();
-            parcel
+            package
                 .notes
                 .push(format!("the validator {path} is left out"));
         }
@@ -74,7 +74,7 @@ pub fn add_validators(parcel: &mut PackageWriter, problem: &Problem) {
 
 /// Adds `source` with a `build` script, and `run` with its command in the place of `@COMMAND@`.
 fn add_scripted(
-    parcel: &mut PackageWriter,
+    package: &mut PackageWriter,
     folder: &str,
     source: &Source,
     run: &str,
@@ -121,9 +121,9 @@ fn add_scripted(
         "#!/bin/sh\ncd \"$(dirname -- \"$0\")\" || exit\n{}\n",
         attempts.join(" ||\n")
     );
-    parcel.source(&format!("{folder}/"), source);
-    parcel.text(&format!("{folder}/build"), build);
-    parcel.text(
+    package.source(&format!("{folder}/"), source);
+    package.text(&format!("{folder}/build"), build);
+    package.text(
         &format!("{folder}/run"),
         run.replace("@COMMAND@", &line(&language.run)),
     );
@@ -131,7 +131,7 @@ fn add_scripted(
 }
 
 /// Adds the solutions of which the package says enough to choose their folders.
-pub fn add_solutions(parcel: &mut PackageWriter, problem: &Problem, is_scoring: bool) {
+pub fn add_solutions(package: &mut PackageWriter, problem: &Problem, is_scoring: bool) {
     let mut left_out = 0;
     let mut names = std::collections::HashSet::new();
     for solution in problem.jury.all_solutions() {
@@ -150,17 +150,17 @@ pub fn add_solutions(parcel: &mut PackageWriter, problem: &Problem, is_scoring: 
         }
         match &source.files[..] {
             [only] if !source.language.classes => {
-                parcel.text(
+                package.text(
                     &format!("{name}.{}", source.language.suffix),
                     only.text.as_str(),
                 );
             }
-            _ => parcel.source(&format!("{name}/"), &source),
+            _ => package.source(&format!("{name}/"), &source),
         }
     }
     if left_out > 0 {
         let count = crate::util::text::count(left_out, "solution");
-        (parcel.notes).push(format!(
+        (package.notes).push(format!(
             "{count} left out: the package does not say which verdict each gets overall"
         ));
     }
