@@ -12,6 +12,9 @@ use crate::util::units::Bytes;
 /// In an argument, stands for the folder [`View::program`] as the program sees it.
 pub const PROGRAM: &str = "{dir}";
 
+/// The `PATH` of a job that sets none.
+pub const SEARCH_PATH: &str = "/usr/local/bin:/usr/bin:/bin";
+
 /// The most processes and threads that a run may have at once.
 pub const MAX_TASKS: usize = 128;
 
@@ -64,7 +67,7 @@ pub enum Role {
 pub struct Job<'a> {
     /// The program's path and its arguments. [`PROGRAM`] is replaced in each.
     pub argv: Vec<String>,
-    /// `NAME=value` pairs, on top of `PATH`, `HOME`, `TMPDIR` and `LANG`.
+    /// `NAME=value` pairs, on top of `PATH`, `HOME`, `TMPDIR` and `LANG`. [`PROGRAM`] is replaced.
     pub env: Vec<String>,
     pub view: &'a View,
     pub limits: Limits,

@@ -22,10 +22,16 @@ const SYSTEM: &[&str] = &[
     "/usr/local/include",
     "/usr/local/lib",
     "/usr/local/lib64",
+    "/usr/local/libexec",
+    "/usr/local/share",
     "/etc/alternatives",
     "/etc/ld.so.cache",
     "/nix/store",
 ];
+
+/// Binutils and GCC keep some of their parts in a folder of these that is named for the machine,
+/// such as `/usr/x86_64-linux-gnu`. Any program may read those too.
+const PREFIXES: [&str; 2] = ["/usr", "/usr/local"];
 
 /// The devices that any program may read and write.
 pub(super) const DEVICES: &[&str] = &["/dev/null", "/dev/zero", "/dev/random", "/dev/urandom"];
@@ -53,7 +59,7 @@ pub(super) enum Piece {
 impl View {
     /// Whether every program can read `path`.
     pub fn is_system(path: &Path) -> bool {
-        SYSTEM.iter().any(|folder| path.starts_with(folder))
+        SYSTEM.iter().any(|folder| path.starts_with(folder)) || path.ancestors().any(is_machines)
     }
 
     /// Whether a secret lies inside something readable. Other secrets need no mention.
@@ -64,6 +70,8 @@ impl View {
     /// Everything readable but the program's own folder, none of it inside another piece.
     pub(super) fn pieces(&self) -> Vec<Piece> {
         let mut tops: Vec<PathBuf> = SYSTEM.iter().map(PathBuf::from).collect();
+        let beside = PREFIXES.iter().flat_map(fs::read_dir).flatten().flatten();
+        tops.extend(beside.map(|it| it.path()).filter(|it| is_machines(it)));
         tops.extend(self.reads.iter().cloned());
         let targets: Vec<PathBuf> = tops.iter().flat_map(fs::canonicalize).collect();
         tops.extend(targets);
@@ -91,4 +99,16 @@ impl View {
             pieces.push(Piece::Tree(path));
         }
     }
+}
+
+fn is_machines(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    let rest = name
+        .strip_prefix(std::env::consts::ARCH)
+        .unwrap_or_default();
+    rest.starts_with('-')
+        && rest.contains("-linux")
+        && PREFIXES
+            .iter()
+            .any(|it| folder.parent() == Some(it.as_ref()))
 }

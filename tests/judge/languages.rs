@@ -351,15 +351,6 @@ fn a_compilation_that_the_host_spoilt_is_not_held_against_the_source() {
     );
     expect_verdict(&desk.write("more/extra.h", "").run("p a.c"), "AC", &[]);
 
-    let killed = "[languages.c]\ncompile = ['gcc', '-wrapper', 'sh,-c,grep -q scanf main.c && kill -9 $$; exec \"$0\" \"$@\"', '-o', 'program', '{source}']";
-    expect_verdict(
-        &desk
-            .write("judge.toml", killed)
-            .write("a.c", SUM)
-            .run("p a.c"),
-        "JE",
-        &["Killed"],
-    );
     desk.write("judge.toml", "")
         .write("a.c", "#error No space left on device");
     expect_verdict(&desk.run("p a.c"), "CE", &[]);

@@ -1,12 +1,13 @@
 //! Runs a language's compiler on a source, in the sandbox.
 
+use std::collections::HashSet;
 use std::fs::File;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::{Builder, Source, program};
+use super::{Builder, Source, executable, program, static_link};
 use crate::program::language::{Language, Retry, Shortcut, Toolchain};
-use crate::sandbox::{Ending, Job, Limits, Outcome, Role, memory_file};
-use crate::util::error::{Error, Result};
+use crate::sandbox::{Ending, Job, Limits, Outcome, PROGRAM, Role, memory_file};
+use crate::util::error::Result;
 use crate::util::text::first_lines;
 
 /// How many lines of a compiler's words are kept.
@@ -22,6 +23,10 @@ pub struct Compiled {
 /// `command`, with the placeholders that depend on the source filled in. A word that is only
 /// `{source}` becomes all the files to compile.
 pub fn fill(command: &[String], source: &Source) -> Vec<String> {
+    fill_with_class(command, source, &source.class)
+}
+
+pub fn fill_with_class(command: &[String], source: &Source, class: &str) -> Vec<String> {
     // No name may pass for an option.
     let path = |name: &String| match name.starts_with(['-', '@']) {
         true => format!("./{name}"),
@@ -30,10 +35,7 @@ pub fn fill(command: &[String], source: &Source) -> Vec<String> {
     let first = source.compiled().next().map(path).unwrap_or_default();
     let fill = |word: &String| match word.as_str() {
         "{source}" => source.compiled().map(path).collect(),
-        _ => vec![
-            word.replace("{source}", &first)
-                .replace("{class}", &source.class),
-        ],
+        _ => vec![word.replace("{source}", &first).replace("{class}", class)],
     };
     command.iter().flat_map(fill).collect()
 }
@@ -55,8 +57,12 @@ impl Compiler<'_> {
             });
         };
         let mut outcome = self.run_with_retries(self.toolchain.resolve(command), source)?;
-        let mut log = vec![first_lines(&outcome.stderr, LOG_LINES)];
-        let built = outcome.succeeded() && !outcome.files.is_empty();
+        let mut words = String::from_utf8_lossy(&outcome.stderr).into_owned();
+        if let Some(noise) = &self.language.noise {
+            words = noise.0.replace_all(&words, "").into_owned();
+        }
+        let mut log = vec![first_lines(words.as_bytes(), LOG_LINES)];
+        let built = outcome.succeeded() && self.made_a_program(&outcome);
         if outcome.succeeded() && !built {
             log.push("the compiler made no program of this source".to_owned());
         } else if !built && (!matches!(outcome.ending, Ending::Exited(_)) || log[0].is_empty()) {
@@ -76,6 +82,15 @@ impl Compiler<'_> {
         })
     }
 
+    fn made_a_program(&self, outcome: &Outcome) -> bool {
+        let started = self.language.run[0].strip_prefix(&format!("{PROGRAM}/"));
+        match started.filter(|name| !name.contains('{')) {
+            Some(name) => (outcome.file(name))
+                .is_some_and(|file| executable::can_start(file, &self.toolchain.reads)),
+            None => !outcome.files.is_empty(),
+        }
+    }
+
     /// The try that succeeded, or else the one with the least to complain of, which is likely the
     /// one that the author meant.
     fn run_with_retries(&self, mut command: Vec<String>, source: &Source) -> Result<Outcome> {
@@ -83,7 +98,7 @@ impl Compiler<'_> {
         let mut best: Option<Outcome> = None;
         loop {
             let outcome = self.run_quickly(&command, source)?;
-            require_sound_host(&outcome, source)?;
+            untried.retain(|it| it.add.is_some() || it.drop.iter().any(|it| command.contains(it)));
             let retry = take_retry(&mut untried, &outcome);
 
             let is_better = |earlier: &Outcome| earlier.stderr.len() <= outcome.stderr.len();
@@ -98,24 +113,59 @@ impl Compiler<'_> {
         }
     }
 
-    /// Runs `command` with what makes it quicker, and again without what may be why it failed.
+    /// Runs `command` with what makes it or its program quicker, and again without that if it may
+    /// be why the compiler failed, or may change what the program does.
     fn run_quickly(&self, command: &[String], source: &Source) -> Result<Outcome> {
-        let run = |more: Option<&String>| {
-            let mut argv = fill(command, source);
-            argv.extend(more.cloned());
-            match self.run_with_prelude(command, argv.clone(), source)? {
-                Some(outcome) => Ok(outcome),
-                None => self.run(&argv, &files_of(source)?, None),
+        let run = |words: &[String], more: Vec<String>| {
+            let argv = [fill(words, source), more].concat();
+            if let Some(outcome) = self.run_with_prelude(command, argv.clone(), source)? {
+                return Ok(outcome);
             }
+            let warmed_up = self.run_warmed_up(&argv, source)?;
+            warmed_up.map_or_else(|| self.run_on(&argv, source, None), Ok)
         };
-        if let Some(Shortcut { add, unless, .. }) = &self.toolchain.shortcut {
-            let outcome = run(Some(add))?;
-            if outcome.succeeded() || !unless.0.is_match(&String::from_utf8_lossy(&outcome.stderr))
-            {
+        let mut plain = command.to_vec();
+        plain.retain(|word| !self.language.relink || word != static_link::FLAG);
+        // A compiler from elsewhere seldom has static libraries that work.
+        let is_static = plain != command && self.toolchain.is_system();
+        let quick = if is_static { command } else { &plain };
+        let fits = |it: &&Shortcut| it.with.iter().all(|word| quick.contains(word));
+        let shortcut = self.toolchain.shortcut.as_ref().filter(fits);
+        let mut more = Vec::from_iter(shortcut.map(|it| it.add.clone()));
+        more.extend(is_static.then(|| static_link::WRITE_MAP.to_owned()));
+        if !more.is_empty() {
+            let mut outcome = run(quick, more)?;
+            let is_map = |file: &mut (String, File)| file.0 == static_link::MAP;
+            let map = outcome.files.extract_if(.., is_map).last();
+            let words = String::from_utf8_lossy(&outcome.stderr);
+            let stands = match outcome.ending {
+                Ending::Exited(0) if is_static => {
+                    map.is_some_and(|(_, map)| static_link::is_faithful(&map))
+                }
+                Ending::Exited(0) => true,
+                Ending::OutputLimit if is_static => false,
+                _ if is_static && static_link::failed(&words) => false,
+                _ => !shortcut.is_some_and(|it| it.unless.0.is_match(&words)),
+            };
+            if stands {
                 return Ok(outcome);
             }
         }
-        run(None)
+        let libraries = (self.toolchain.own_libraries()).filter(|_| self.language.relink);
+        let libraries = libraries.map(|folder| format!("-Wl,-rpath,{}", folder.display()));
+        run(&plain, libraries.collect())
+    }
+
+    /// One run on the files of `source`.
+    pub(super) fn run_on(
+        &self,
+        argv: &[String],
+        source: &Source,
+        aid: Option<PathBuf>,
+    ) -> Result<Outcome> {
+        let mut collect = self.language.keep.clone();
+        collect.push(static_link::MAP.to_owned());
+        self.run(argv, &files_of(source)?, aid, collect)
     }
 
     /// One run, which may also read the cached folder `aid`.
@@ -124,6 +174,7 @@ impl Compiler<'_> {
         argv: &[String],
         files: &[(String, File)],
         aid: Option<PathBuf>,
+        collect: Vec<String>,
     ) -> Result<Outcome> {
         let view = self.builder.view(self.toolchain, aid);
         self.builder.sandbox.run(&Job {
@@ -132,46 +183,30 @@ impl Compiler<'_> {
                 .iter()
                 .map(|(name, file)| (name.clone(), file))
                 .collect(),
-            collect: self.language.keep.clone(),
+            collect,
             out_of_memory: None,
-            ..program::job(self.language, argv, &view, self.limits)
+            ..program::job(self.language, self.toolchain, argv, &view, self.limits)
         })
     }
 }
 
-/// A source's texts and then its data, by name.
-pub fn files_of(source: &Source) -> Result<Vec<(String, File)>> {
-    let texts = source
-        .files
-        .iter()
-        .map(|file| (&file.name, file.text.as_bytes()));
+/// A source's texts, then its data and its language's own files, by name. Of two that cannot both
+/// be in a folder, the later is left out.
+fn files_of(source: &Source) -> Result<Vec<(String, File)>> {
+    let texts = (source.files.iter()).map(|file| (&file.name, file.text.as_bytes()));
     let data = source.data.iter().map(|(name, bytes)| (name, &**bytes));
-    texts
-        .chain(data)
-        .map(|(name, bytes)| Ok((name.clone(), memory_file(bytes)?)))
-        .collect()
-}
-
-/// Fails if the compiler was let down by the host: a full disk, or one of its parts being killed.
-fn require_sound_host(outcome: &Outcome, source: &Source) -> Result<()> {
-    const SIGNS: [&str; 4] = [
-        "No space left on device",
-        "Disk quota exceeded",
-        "Killed signal terminated program",
-        "signal: 9, SIGKILL",
-    ];
-    let words = String::from_utf8_lossy(&outcome.stderr);
-    let is_quoted = |sign: &str| source.files.iter().any(|file| file.text.contains(sign));
-    match SIGNS
-        .into_iter()
-        .find(|sign| words.contains(sign) && !is_quoted(sign))
-    {
-        Some(sign) if matches!(outcome.ending, Ending::Exited(1..)) => Err(Error::judge(format!(
-            "the host let the compiler down: {sign}"
-        ))
-        .help("free some memory, and some room in TMPDIR, and judge again")),
-        _ => Ok(()),
+    let support = (source.language.support.iter()).map(|(name, text)| (name, text.as_bytes()));
+    let (mut files, mut folders) = (HashSet::new(), HashSet::new());
+    let mut fitting = Vec::new();
+    for (name, bytes) in texts.chain(data).chain(support) {
+        let path = Path::new(name);
+        if !folders.contains(path) && !path.ancestors().any(|it| files.contains(it)) {
+            files.insert(path);
+            folders.extend(path.ancestors());
+            fitting.push((name.clone(), memory_file(bytes)?));
+        }
     }
+    Ok(fitting)
 }
 
 /// The first retry that fits a compiler's refusal. A compiler that passed a limit gets none.

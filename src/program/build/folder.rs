@@ -169,7 +169,7 @@ fn commonest_language(names: &[String], languages: &Languages) -> Option<Arc<Lan
     found
         .iter()
         .rev()
-        .max_by_key(|language| count(language))
+        .max_by_key(|language| (!language.secondary, count(language)))
         .cloned()
 }
 

@@ -10,6 +10,9 @@ use super::{Source, java};
 /// The names, without extension, of files that start a program, the likeliest first.
 const ENTRIES: [&str; 4] = ["grader", "stub", "__main__", "main"];
 
+/// Signs of a file that starts a program, in languages other than Java.
+const MAINS: [&str; 5] = [" main(", "__main__", "\nmain ", "@main ", " extends App"];
+
 impl Source {
     /// Arranges the sources of a folder. It fails if there are none, or `entry` names none.
     pub(super) fn arrange(&mut self, entry: Option<&str>) -> bool {
@@ -98,11 +101,21 @@ impl Source {
         units.retain(|name| self.language.together && seen.insert(name.clone()));
         self.units = units;
         if self.language.classes {
-            let starter = self
-                .compiled()
-                .filter_map(|name| self.text_of(name))
-                .find(|text| java::has_main(text));
-            self.class = java::file_and_main_class(starter.unwrap_or(&self.files[0].text)).1;
+            let names = Vec::from_iter(self.compiled().cloned());
+            let has_main = |name: &&String| {
+                self.text_of(name)
+                    .and_then(java::main_takes_words)
+                    .is_some()
+            };
+            let starter =
+                (names.first().filter(has_main).cloned()).or_else(|| self.with_main(&names));
+            let starter = starter.as_deref().unwrap_or(first);
+            let stem = Path::new(starter)
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy();
+            let text = self.text_of(starter).unwrap_or_default();
+            self.class = java::file_and_main_class(text, &stem).1;
         }
     }
 
@@ -130,14 +143,17 @@ impl Source {
     }
 
     fn with_main(&self, names: &[String]) -> Option<String> {
-        let has_main = |text: &str| match self.language.classes {
-            true => java::has_main(text),
-            false => text.contains(" main(") || text.contains("__main__"),
+        let rank = |text: &str| match self.language.classes {
+            true => java::main_takes_words(text),
+            false => MAINS.iter().any(|sign| text.contains(sign)).then_some(true),
         };
-        names
+        let ranked = names
             .iter()
-            .find(|name| self.text_of(name).is_some_and(has_main))
-            .cloned()
+            .filter_map(|name| Some((rank(self.text_of(name)?)?, name)));
+        ranked
+            .rev()
+            .max_by_key(|(rank, _)| *rank)
+            .map(|(_, name)| name.clone())
     }
 
     fn not_included_by(&self, names: &[String], includers: &[String]) -> Vec<String> {

@@ -1,13 +1,17 @@
 //! Builds a source into a program: once, in the sandbox, cached by content.
 
 mod compile;
+mod executable;
 mod folder;
 mod installed;
 mod java;
 mod link;
+mod main_class;
 mod prelude;
 mod program;
+mod shared;
 mod source;
+mod static_link;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -64,7 +68,7 @@ pub struct Builder {
     private: Vec<PathBuf>,
     toolchains: Once<Digest, Result<Arc<Toolchain>>>,
     under_way: Once<Digest, Result<Noted>>,
-    preludes: Once<Digest, Result<Option<Arc<SealedFolder>>>>,
+    shared: Once<Digest, Result<Option<Arc<SealedFolder>>>>,
     /// Until when each proof of a toolchain holds.
     proven: Once<Digest, Result<Instant>>,
 }
@@ -80,7 +84,7 @@ impl Builder {
             sandbox,
             toolchains: Once::default(),
             under_way: Once::default(),
-            preludes: Once::default(),
+            shared: Once::default(),
             proven: Once::default(),
         }
     }
@@ -105,13 +109,19 @@ impl Builder {
             &language.keep,
             &language.run,
             &language.env,
+            (&language.support, language.relink),
         );
         let identity = self.toolchain(language)?.identity;
         let data = source
             .data
             .iter()
             .map(|(name, bytes)| (name, Digest::of_bytes(bytes)));
-        let contents = (&source.files, &source.units, data.collect::<Vec<_>>());
+        let contents = (
+            &source.files,
+            &source.units,
+            &source.class,
+            data.collect::<Vec<_>>(),
+        );
         Ok(Digest::key(
             "build",
             &(identity, commands, language.runtime_memory, contents),
@@ -122,6 +132,11 @@ impl Builder {
     pub fn build(&self, source: &Source, limits: Limits) -> Result<Build> {
         let (key, toolchain) = (self.key(source)?, self.toolchain(&source.language)?);
         let (stored, log) = self.stored(source, key, limits)?;
+        let run = toolchain.resolve(&source.language.run);
+        let class = |stored: &Stored| match source.language.starts_a_class() {
+            true => main_class::choose(&stored.files.path, source),
+            false => String::new(),
+        };
         let program = stored.map(|stored| Program {
             language: Arc::clone(&source.language),
             key,
@@ -131,7 +146,8 @@ impl Builder {
                 .first()
                 .map(|file| file.text.clone())
                 .unwrap_or_default(),
-            argv: compile::fill(&toolchain.resolve(&source.language.run), source),
+            argv: compile::fill_with_class(&run, source, &class(&stored)),
+            toolchain: Arc::clone(&toolchain),
             stored,
             recipe: (source.clone(), limits),
         });
@@ -247,6 +263,7 @@ impl Builder {
         let view = self.view(&toolchain, None);
         let job = program::job(
             language,
+            &toolchain,
             &toolchain.resolve(&language.version),
             &view,
             COMPILE_LIMITS,
@@ -319,6 +336,7 @@ impl Builder {
                 &language.shortcut,
                 &language.run,
                 &language.reads,
+                &language.env,
                 language.trust,
             ),
         );

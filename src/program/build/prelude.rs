@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::Source;
 use super::compile::Compiler;
-use super::{COMPILE_LIMITS, Source};
-use crate::cache::{Digest, SealedFolder};
+use crate::cache::SealedFolder;
 use crate::sandbox::{Outcome, PROGRAM, memory_file};
 use crate::util::error::Result;
 
@@ -29,16 +29,9 @@ impl Compiler<'_> {
             return Ok(None);
         };
         argv.extend(["-include".to_owned(), format!("{PROGRAM}/{NAME}")]);
-        let before = folder.stamps()?;
-        let outcome = self.run(
-            &argv,
-            &super::compile::files_of(source)?,
-            Some(folder.path.clone()),
-        );
-        if before.is_none() || folder.stamps()? != before {
+        let Some(outcome) = self.run_beside(&folder, &argv, source)? else {
             return Ok(None);
-        }
-        let outcome = outcome?;
+        };
         let words = String::from_utf8_lossy(&outcome.stderr);
         let blames_the_header = [".gch", "PCH", "precompiled"]
             .iter()
@@ -48,52 +41,21 @@ impl Compiler<'_> {
 
     /// The folder of `header`, compiled with the flags of `command`, unless the compiler cannot.
     fn precompiled(&self, command: &[String], header: &str) -> Result<Option<Arc<SealedFolder>>> {
-        let (builder, cache) = (self.builder, &self.builder.cache);
-        let key = Digest::key(
-            "prelude",
-            &(
-                self.toolchain.identity,
-                command,
-                header,
-                builder.sandbox.is_off(),
-            ),
-        );
-        let make = || {
-            if let Some(folder) = cache.note(key)
-                && let Some(whole) = cache.program(&folder)?
-            {
-                return Ok(Some(Arc::new(whole)));
-            }
+        self.shared(&(command, header), |compiler| {
             let as_a_header = |word: &String| match word.as_str() {
                 "{source}" => ["-x", "c++-header", NAME].map(str::to_owned).into(),
                 _ => vec![word.clone()],
             };
             let argv: Vec<String> = command.iter().flat_map(as_a_header).collect();
-            let mut files = vec![(
-                NAME.to_owned(),
-                memory_file(format!("#include <{header}>\n").as_bytes())?,
-            )];
-            let mut outcome = Compiler {
-                limits: COMPILE_LIMITS,
-                ..*self
-            }
-            .run(&argv, &files, None)?;
-            let mut folder = None;
-            if let Some((_, compiled)) = outcome.files.pop().filter(|_| outcome.succeeded()) {
+            let text = memory_file(format!("#include <{header}>\n").as_bytes())?;
+            let mut files = vec![(NAME.to_owned(), text)];
+            let mut outcome = compiler.run(&argv, &files, None, self.language.keep.clone())?;
+            let compiled = outcome.files.pop().filter(|_| outcome.succeeded());
+            Ok(compiled.map(|(_, compiled)| {
                 files.push((format!("{NAME}.gch"), compiled));
-                let (noted, stored) = cache.put_program(&files)?;
-                cache.put_note(key, &noted)?;
-                folder = Some(Arc::new(stored));
-            }
-            Ok(folder)
-        };
-        match builder.preludes.get(key, make)? {
-            Some(folder) if folder.stamps()?.is_none() => {
-                builder.preludes.forget(&key);
-                builder.preludes.get(key, make)
-            }
-            folder => Ok(folder),
-        }
+                files
+            }))
+        })
     }
 }
 

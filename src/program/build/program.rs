@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Source;
 use crate::cache::{Digest, SealedFolder};
-use crate::program::language::Language;
+use crate::program::language::{Language, Toolchain};
 use crate::sandbox::{Job, Limits, Outcome, View};
 use crate::util::units::Bytes;
 
@@ -20,6 +20,7 @@ pub struct Program {
     pub text: String,
     /// The command, with the placeholders that depend on the limits still in it.
     pub(super) argv: Vec<String>,
+    pub(super) toolchain: Arc<Toolchain>,
     pub(super) stored: Stored,
     /// What to build it from again, and the compiler's limits.
     pub(super) recipe: (Source, Limits),
@@ -42,7 +43,13 @@ impl Program {
 
     /// A job that runs the program with `arguments` and an empty input.
     pub fn job(&self, arguments: &[String], limits: Limits) -> Job<'_> {
-        let mut job = job(&self.language, &self.argv, &self.current().view, limits);
+        let mut job = job(
+            &self.language,
+            &self.toolchain,
+            &self.argv,
+            &self.current().view,
+            limits,
+        );
         job.argv.extend_from_slice(arguments);
         job
     }
@@ -66,6 +73,7 @@ impl Program {
 /// A job that runs one of a language's commands, with its sizes filled in from `limits`.
 pub(super) fn job<'a>(
     language: &'a Language,
+    toolchain: &Toolchain,
     argv: &[String],
     view: &'a View,
     limits: Limits,
@@ -82,7 +90,7 @@ pub(super) fn job<'a>(
             .replace("{stack}", &memory.min(MAX_STACK.as_mib()).to_string())
     };
     Job {
-        env: language.env.iter().map(fill).collect(),
+        env: toolchain.env.iter().map(fill).collect(),
         out_of_memory: language.out_of_memory.as_ref().map(|words| &words.0),
         ..Job::new(argv.iter().map(fill).collect(), view, limits)
     }

@@ -172,7 +172,8 @@ impl Source {
         let language = origin
             .language
             .map_or_else(|| languages.of_file(path), |id| languages.by_id(id));
-        if let Some(runnable) = Self::runnable(path, &bytes, language.is_ok())? {
+        let fits = |it: &Arc<Language>| origin.language.is_some() || !it.is_ruled_out_by(&bytes);
+        if let Some(runnable) = Self::runnable(path, &bytes, language.as_ref().is_ok_and(fits))? {
             return Ok(runnable);
         }
         let mut source = Self::single(
@@ -191,8 +192,14 @@ impl Source {
 
     fn single(label: &str, stem: &str, bytes: &[u8], language: Arc<Language>) -> Self {
         let text = decode(bytes, &language);
+        let saved_as = Path::new(label).file_stem().unwrap_or_default();
+        let saved_as = saved_as.to_string_lossy();
         let (stem, class) = match language.classes {
-            true => java::file_and_main_class(&text),
+            true => java::file_and_main_class(&text, &saved_as),
+            false if language.starts_a_class() => {
+                let class = java::declared_object(&text, &saved_as);
+                (stem.to_owned(), class.unwrap_or_default())
+            }
             false => (stem.to_owned(), String::new()),
         };
         let name = format!("{stem}.{}", language.suffix);

@@ -1,5 +1,6 @@
 //! One `[languages.ID]` table as it is written, in the built-in table or in `judge.toml`.
 
+use indexmap::IndexMap;
 use regex_lite::Regex;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
@@ -29,12 +30,17 @@ entry! {
     name: String,
     extensions: Vec<String>,
     suffix: String,
+    secondary: bool,
     classes: bool,
     together: bool,
     compile: Command,
     retry: Vec<Retry>,
     shortcut: Shortcut,
+    relink: bool,
     prelude: String,
+    warm_up: WarmUp,
+    support: IndexMap<String, String>,
+    noise: Pattern,
     keep: Vec<String>,
     run: Command,
     version: Command,
@@ -62,14 +68,23 @@ pub struct Retry {
     pub drop: Option<String>,
 }
 
-/// A word that makes the compiler quicker where `tool` is installed. A compilation that fails with
-/// words that match `unless` is done again without it.
+/// A word that makes the compiler quicker where `tool` is installed, and the command has the word
+/// `with`. A compilation that fails with words that match `unless` is done again without it.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Shortcut {
     pub tool: String,
     pub add: String,
+    pub with: Option<String>,
     pub unless: Pattern,
+}
+
+/// A command that is run once, and the files of its that every compilation starts with.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct WarmUp {
+    pub run: Command,
+    pub keep: Vec<String>,
 }
 
 /// How a jury program names another file: `files` are the candidates for each match of `pattern`.
@@ -90,6 +105,10 @@ const PLACEHOLDERS: [&str; 6] = [
 
 impl<'de> Deserialize<'de> for Command {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        // As a worker is sent it.
+        if !deserializer.is_human_readable() {
+            return Vec::deserialize(deserializer).map(Command);
+        }
         let words = match toml::Value::deserialize(deserializer)? {
             toml::Value::String(line) => shlex::split(&line),
             list => list.try_into().ok(),

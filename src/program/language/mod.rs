@@ -1,6 +1,7 @@
 //! Languages as data: the built-in table, what `judge.toml` makes of it, and the host's toolchains.
 
 mod entry;
+mod locate;
 mod toolchain;
 mod trust;
 mod user_tool;
@@ -12,7 +13,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-pub use entry::{Entry, Include, Pattern, Retry, Shortcut};
+pub use entry::{Entry, Include, Pattern, Retry, Shortcut, WarmUp};
 pub use toolchain::Toolchain;
 pub use trust::Trust;
 
@@ -60,13 +61,19 @@ pub struct Language {
     pub suffix: String,
     /// The extensions of all languages with its suffix, such as `cc` for every C++.
     kin: Vec<String>,
+    /// Whether its files give way to those of other languages, where the judge looks for a program.
+    pub secondary: bool,
     pub classes: bool,
     /// Whether `{source}` in `compile` is all the sources of a program, not only the first.
     pub together: bool,
     pub compile: Option<Vec<String>>,
     pub retry: Vec<Retry>,
     pub shortcut: Option<Shortcut>,
+    pub relink: bool,
     pub prelude: Option<String>,
+    pub warm_up: Option<WarmUp>,
+    pub support: IndexMap<String, String>,
+    pub noise: Option<Pattern>,
     pub keep: Vec<String>,
     pub run: Vec<String>,
     pub version: Vec<String>,
@@ -116,6 +123,15 @@ impl Languages {
             for taken in entries.values_mut().flat_map(|entry| &mut entry.extensions) {
                 let claimed = || change.extensions.iter().flatten().map(|e| plain(e));
                 taken.retain(|extension| !claimed().any(|claimed| claimed == *extension));
+            }
+            // Such a table was a whole definition before the language was built in, and still is.
+            let is_whole = change.run.is_some() || change.like.is_some();
+            if is_whole
+                && entries
+                    .get(&id)
+                    .is_some_and(|it| it.secondary == Some(true))
+            {
+                entries.shift_remove(&id);
             }
             let merged = change.over(entries.get(&id).unwrap_or(&Entry::default()));
             entries.insert(id, merged);
@@ -177,6 +193,16 @@ impl Languages {
         })
     }
 
+    /// Whether a file that nothing names is to be taken for a source, by its extension.
+    pub fn is_source(&self, path: &Path) -> bool {
+        self.of_file(path).is_ok_and(|language| !language.secondary)
+    }
+
+    /// Whether it is that, or else is in a secondary language that this host has.
+    pub fn can_run(&self, path: &Path) -> bool {
+        (self.of_file(path)).is_ok_and(|language| !language.secondary || language.is_installed())
+    }
+
     fn by_extension(&self, extension: &str) -> Option<&Arc<Language>> {
         let found =
             (self.iter()).find(|language| language.extensions.contains(&plain(extension)))?;
@@ -212,6 +238,7 @@ impl Languages {
                 entry = entry.over(&Entry {
                     name: None,
                     extensions: None,
+                    secondary: None,
                     ..base.clone()
                 });
             }
@@ -270,6 +297,22 @@ impl Language {
         self.run.iter().any(|word| word.contains("{source}"))
     }
 
+    /// Whether it is started by the name of a class, as on the JVM.
+    pub fn starts_a_class(&self) -> bool {
+        self.run.iter().any(|word| word.contains("{class}"))
+    }
+
+    /// Whether a file with its extension is something else, by its `#!` line.
+    pub fn is_ruled_out_by(&self, content: &[u8]) -> bool {
+        let line = content
+            .split(|&byte| byte == b'\n')
+            .next()
+            .unwrap_or_default();
+        self.secondary
+            && line.starts_with(b"#!")
+            && !String::from_utf8_lossy(line).contains(&self.run[0])
+    }
+
     fn new(
         id: &Spanned<String>,
         entry: Entry,
@@ -303,12 +346,17 @@ impl Language {
                 .map(|e| plain(e))
                 .collect(),
             suffix: entry.suffix.unwrap_or_else(|| id.clone()),
+            secondary: entry.secondary.unwrap_or(false),
             classes: entry.classes.unwrap_or(false),
             kin: Vec::new(),
             together: entry.together.unwrap_or(false),
             compile,
             retry: entry.retry.unwrap_or_default(),
             shortcut: entry.shortcut,
+            relink: entry.relink.unwrap_or(false),
+            warm_up: entry.warm_up,
+            support: entry.support.unwrap_or_default(),
+            noise: entry.noise,
             prelude: entry.prelude.filter(|header| !header.is_empty()),
             keep: entry.keep.unwrap_or_else(|| vec!["*".to_owned()]),
             run: run.0,

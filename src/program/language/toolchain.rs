@@ -1,37 +1,17 @@
-//! Finds a language's real tools on this host, and the folders that they need.
-//!
-//! A command on `PATH` is often a shim of a version manager, under a home folder that programs
-//! must not see. The sandbox is shown the toolchain behind it, and nothing else.
+//! A language's tools on this host, and what they need in the sandbox.
 
 use std::collections::BTreeMap;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
 
-use super::user_tool::{UserTool, search_path};
+use super::locate::Tool;
+use super::user_tool::search_path;
 use super::{Language, Languages, Shortcut};
 use crate::cache::{Cache, Digest, Stamp};
-use crate::sandbox::{PROGRAM, View};
+use crate::sandbox::{PROGRAM, SEARCH_PATH, View};
 use crate::util::error::{Error, Result};
-
-/// How to ask a tool where its toolchain is, by the start of its name. These run outside the
-/// sandbox, so they are not data that a problem set could change.
-const LOCATORS: &[(&str, &[&str])] = &[
-    ("rustc", &["--print", "sysroot"]),
-    (
-        "python",
-        &["-I", "-c", "import sys; print(sys.base_prefix)"],
-    ),
-    ("pypy", &["-I", "-c", "import sys; print(sys.base_prefix)"]),
-    ("go", &["env", "GOROOT"]),
-    ("node", &["-p", "path.resolve(process.execPath, '../..')"]),
-];
-
-/// What makes a version manager choose another toolchain: variables, and files under the home folder.
-const CHOOSING_VARIABLES: &[&str] = &["RUSTUP_TOOLCHAIN", "RUSTUP_HOME", "PYENV_VERSION", "GOROOT"];
-const CHOOSING_FILES: &[&str] = &[".rustup/settings.toml", ".pyenv/version", ".tool-versions"];
 
 /// Stand-ins for a compiler, which need the user's files or the network.
 const WRAPPERS: &[&str] = &["ccache", "sccache", "distcc", "icecc"];
@@ -39,31 +19,23 @@ const WRAPPERS: &[&str] = &["ccache", "sccache", "distcc", "icecc"];
 /// The tools of one language on this host.
 #[derive(Debug)]
 pub struct Toolchain {
-    /// The path of each command's first word.
-    tools: BTreeMap<String, PathBuf>,
+    /// By the names that the language's commands call them.
+    tools: BTreeMap<String, Tool>,
     /// What they need to read, beside the system's folders.
     pub reads: Vec<PathBuf>,
+    /// The language's `env`, and what the tools need to find each other.
+    pub env: Vec<String>,
     /// The language's shortcut, if this host has its tool.
     pub shortcut: Option<Shortcut>,
     /// Changes when a tool is replaced.
     pub identity: Digest,
 }
 
-/// A shim's answer, which holds as long as the tool that it named is there.
-#[derive(Serialize, Deserialize)]
-struct Located(PathBuf);
-
 impl Toolchain {
     /// `own` are the user's languages, whose files any other may be shown too.
     pub fn find(language: &Language, own: &Languages, cache: &Cache) -> Result<Self> {
         language.require_trusted(own)?;
         let mut tools = BTreeMap::new();
-        let mut reads: Vec<PathBuf> = language
-            .reads
-            .iter()
-            .flat_map(|read| expand(read))
-            .collect();
-        let mut stamps = Vec::new();
         for name in language.tools() {
             let missing = |cause: String| {
                 Error::judge(format!("{} needs `{name}`, {cause}", language.name)).help(format!(
@@ -72,60 +44,108 @@ impl Toolchain {
                 ))
             };
             let on_path = which(name).ok_or_else(|| missing("which is not on PATH".to_owned()))?;
-            let tool = behind_shim(&on_path, cache).map_err(missing)?;
-            let real = tool
-                .canonicalize()
-                .map_err(|cause| missing(format!("which is broken: {cause}")))?;
-            stamps.push((
-                real.to_string_lossy().into_owned(),
-                Stamp::of(&real).ok().map(|s| (s.size, s.modified)),
-            ));
-            reads.extend(home_of(&real));
-            tools.insert(name.to_owned(), reachable(tool, real));
+            if !tools.contains_key(name) {
+                let tool = Tool::behind(&on_path, cache).map_err(missing)?;
+                tools.insert(name.to_owned(), tool);
+            }
         }
+        let stated = language.reads.iter().flat_map(|read| expand(read));
+        let needed = tools.values().flat_map(|tool| tool.reads.clone());
+        let mut reads: Vec<PathBuf> = stated.chain(needed).collect();
         reads.sort();
         reads.dedup();
+        let stamps: Vec<_> = (tools.values())
+            .flat_map(|tool| [&tool.real].into_iter().chain(&tool.libraries))
+            .map(|path| {
+                let stamp = Stamp::of(path).ok().map(|it| (it.size, it.modified));
+                (path.to_string_lossy().into_owned(), stamp)
+            })
+            .collect();
         let is_there = |it: &Shortcut| which(&it.tool).is_some_and(|tool| View::is_system(&tool));
-        Ok(Toolchain {
+        let mut toolchain = Toolchain {
             shortcut: language.shortcut.clone().filter(is_there),
             tools,
             reads,
+            env: Vec::new(),
             identity: Digest::key("toolchain", &stamps),
-        })
+        };
+        toolchain.env = toolchain.environment(language);
+        Ok(toolchain)
     }
 
-    /// `command`, with its first word made the path of the tool.
+    /// `command`, with the paths of the tools that it names.
     pub fn resolve(&self, command: &[String]) -> Vec<String> {
-        let mut argv = command.to_vec();
+        let mut argv: Vec<_> = command.iter().map(|word| self.fill(word)).collect();
+        let known = self.tools.get(&argv[0]).map(|tool| tool.path.clone());
         let on_path = || which(&argv[0]).filter(|_| !argv[0].contains(PROGRAM));
-        if let Some(path) = self.tools.get(&argv[0]).cloned().or_else(on_path) {
+        if let Some(path) = known.or_else(on_path) {
             argv[0] = path.to_string_lossy().into_owned();
         }
-        for word in &mut argv {
-            if let Some(path) = tool_in(word).and_then(|name| self.tools.get(name)) {
-                *word = path.to_string_lossy().into_owned();
-            }
-        }
         argv
+    }
+
+    /// Whether all its tools lie in the system's folders.
+    pub fn is_system(&self) -> bool {
+        self.tools.values().all(|tool| View::is_system(&tool.real))
+    }
+
+    /// The folders of a C++ library that came with the compiler, and that the loader may not know.
+    pub fn own_libraries(&self) -> impl Iterator<Item = PathBuf> {
+        let homes = self.tools.values().map(Tool::home);
+        (homes.filter(|home| *home != Path::new("/usr")))
+            .flat_map(|home| ["lib64", "lib"].map(|folder| home.join(folder)))
+            .filter(|folder| folder.join("libstdc++.so.6").exists())
+    }
+
+    fn environment(&self, language: &Language) -> Vec<String> {
+        let mut env: Vec<_> = language.env.iter().map(|pair| self.fill(pair)).collect();
+        // A compiler starts its assembler and linker by name, and a script its interpreter.
+        let bins = self.tools.values().filter_map(|tool| tool.path.parent());
+        let bins = bins.filter(|bin| !View::is_system(bin));
+        let mut bins: Vec<_> = bins.map(|bin| format!("{}:", bin.display())).collect();
+        bins.dedup();
+        if !bins.is_empty() {
+            env.push(format!("PATH={}{SEARCH_PATH}", bins.concat()));
+        }
+        // Conda's OCaml learns where its library is only when its environment is activated.
+        let ocaml = self.tools.get("ocamlopt").map(Tool::home);
+        if let Some(home) = ocaml.filter(|home| home.join("conda-meta").is_dir()) {
+            env.push(format!("OCAMLLIB={}/lib/ocaml", home.display()));
+        }
+        env
+    }
+
+    /// `word`, with `{tool:NAME}` and `{home:NAME}` filled in.
+    fn fill(&self, word: &str) -> String {
+        let fill = |word: String, (name, tool): (&String, &Tool)| {
+            word.replace(&format!("{{tool:{name}}}"), &tool.path.to_string_lossy())
+                .replace(&format!("{{home:{name}}}"), &tool.home().to_string_lossy())
+        };
+        self.tools.iter().fold(word.to_owned(), fill)
     }
 }
 
 impl Language {
     /// The programs of the host that its commands name.
     pub(super) fn tools(&self) -> impl Iterator<Item = &str> {
-        let commands = self.compile.iter().chain([&self.run]);
-        commands
-            .flat_map(|command| {
-                let first = command.first().map(String::as_str);
-                (first.into_iter()).chain(command.iter().filter_map(|word| tool_in(word)))
-            })
-            .filter(|name| !name.contains(PROGRAM))
+        let commands = || self.compile.iter().chain([&self.run]);
+        let first = commands().filter_map(|command| command.first().map(String::as_str));
+        let words = commands().flatten().chain(&self.env);
+        (first.chain(words.flat_map(|word| tools_in(word))))
+            .filter(|name| !name.contains(PROGRAM) && tools_in(name).next().is_none())
+    }
+
+    /// Whether all its tools are on `PATH`.
+    pub fn is_installed(&self) -> bool {
+        self.tools().all(|name| which(name).is_some())
     }
 }
 
-/// The tool whose path a word such as `{tool:rustc}` stands for.
-fn tool_in(word: &str) -> Option<&str> {
-    word.strip_prefix("{tool:")?.strip_suffix('}')
+/// The tools that a word names, as in `{tool:rustc}` or `{home:kotlinc}/lib`.
+fn tools_in(word: &str) -> impl Iterator<Item = &str> {
+    let starts = ["{tool:", "{home:"].into_iter();
+    let rests = starts.flat_map(|start| word.split(start).skip(1));
+    rests.filter_map(|rest| Some(rest.split_once('}')?.0))
 }
 
 pub(super) fn which(name: &str) -> Option<PathBuf> {
@@ -142,79 +162,6 @@ pub(super) fn which(name: &str) -> Option<PathBuf> {
         .into_iter()
         .map(|folder| folder.join(name))
         .find(is_tool)
-}
-
-/// The tool that `path` stands for. The error completes "C needs `gcc`, ...".
-fn behind_shim(path: &Path, cache: &Cache) -> Result<PathBuf, String> {
-    let name = path.file_name().unwrap_or_default();
-    let plain = name.to_string_lossy();
-    let plain = plain.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
-    let locator = LOCATORS.iter().find(|(tool, _)| *tool == plain);
-    let Some(((_, question), shim)) = locator.zip(UserTool::at(path)) else {
-        return Ok(path.to_owned());
-    };
-    let home = dirs::home_dir().unwrap_or_default();
-    let variables: Vec<_> = CHOOSING_VARIABLES
-        .iter()
-        .map(|name| std::env::var(name).ok())
-        .collect();
-    let files = CHOOSING_FILES
-        .iter()
-        .map(|file| home.join(file))
-        .chain([path.to_owned()]);
-    let stamps: Vec<_> = files.map(|file| Stamp::of(&file).ok()).collect();
-    let key = Digest::key("shim", &(path.to_string_lossy(), variables, stamps));
-    if let Some(Located(tool)) = cache.note(key)
-        && tool.is_file()
-    {
-        return Ok(tool);
-    }
-    let answer = shim
-        .ask(question)
-        .map_err(|cause| format!("but {} does not work: {cause}", path.display()))?;
-    let inside = Path::new(answer.trim()).join("bin").join(name);
-    let tool = if inside.is_file() {
-        inside
-    } else {
-        path.to_owned()
-    };
-    let _ = cache.put_note(key, &Located(tool.clone()));
-    Ok(tool)
-}
-
-/// What a tool outside the system's folders needs: the prefix above its `bin`.
-fn home_of(tool: &Path) -> Vec<PathBuf> {
-    if View::is_system(tool) {
-        return Vec::new();
-    }
-    let Some(prefix) = tool
-        .parent()
-        .filter(|bin| bin.ends_with("bin"))
-        .and_then(Path::parent)
-    else {
-        return vec![tool.to_owned()];
-    };
-    // These prefixes hold much else.
-    let is_shared = |home: PathBuf| home.starts_with(prefix) || prefix == home.join(".local");
-    if prefix.components().count() <= 2
-        || prefix == Path::new("/usr/local")
-        || dirs::home_dir().is_some_and(is_shared)
-    {
-        let parts = ["bin", "include", "lib", "lib64", "libexec"].map(|part| prefix.join(part));
-        return parts.into();
-    }
-    vec![prefix.to_owned()]
-}
-
-/// A path to the tool that the sandbox can follow. It keeps the tool's name where it can, since
-/// `clang++` and its kind go by it.
-fn reachable(tool: PathBuf, real: PathBuf) -> PathBuf {
-    let beside = real.with_file_name(tool.file_name().unwrap_or_default());
-    match beside.canonicalize() {
-        Ok(target) if target == real => beside,
-        _ if View::is_system(&tool) && View::is_system(&real) => tool,
-        _ => real,
-    }
 }
 
 /// The paths that match `pattern`, whose last part may hold `*`.

@@ -20,7 +20,7 @@ use super::watch::{Scene, Watch};
 use super::{filter, landlock, process_tree, root, sys};
 use crate::sandbox::ending::Status;
 use crate::sandbox::wire::{Reply, Request};
-use crate::sandbox::{PROGRAM, Role, SandboxMode, View};
+use crate::sandbox::{PROGRAM, Role, SEARCH_PATH, SandboxMode, View};
 use crate::util::error::{Doing, Error, Result};
 use crate::util::units::Bytes;
 
@@ -229,14 +229,17 @@ impl Runner {
         pipes: &[File],
     ) -> Result<libc::pid_t> {
         let (work, program) = (stage.work.display(), stage.program.to_string_lossy());
-        let mut env = request.env.clone();
-        // The first of two settings of a name is the one that counts.
+        let env = request.env.iter();
+        let mut env = Vec::from_iter(env.map(|pair| pair.replace(PROGRAM, &program)));
         env.extend([
-            "PATH=/usr/local/bin:/usr/bin:/bin".to_owned(),
+            format!("PATH={SEARCH_PATH}"),
             "LANG=C.UTF-8".to_owned(),
             format!("HOME={work}"),
             format!("TMPDIR={work}"),
         ]);
+        // The first of two settings of a name counts, though a shell would take the last.
+        let mut names = std::collections::HashSet::new();
+        env.retain(|pair| names.insert(pair.split('=').next().map(str::to_owned)));
         let above_all = request.pipes.iter().max().map_or(0, |last| last + 3);
         let pipes = (request.pipes.iter().zip(pipes))
             .map(|(&number, pipe)| Ok((number, rustix::io::fcntl_dupfd_cloexec(pipe, above_all)?)))
