@@ -26,18 +26,23 @@ pub struct Token {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
     C,
+    /// With Kotlin, Scala and C#.
     Java,
     Rust,
     /// Go and JavaScript, which quote with backticks.
     Go,
     Python,
     Pascal,
+    Ruby,
+    Perl,
+    Haskell,
+    OCaml,
     /// No tokens, only lines.
     Plain,
 }
 
 /// The keywords of each [`Syntax`], in its order, by their first byte.
-static KEYWORDS: LazyLock<[Vec<Vec<&str>>; 7]> = LazyLock::new(|| {
+static KEYWORDS: LazyLock<[Vec<Vec<&str>>; 11]> = LazyLock::new(|| {
     [
         "auto bool break case catch char class const constexpr continue default define delete do \
          double else endif enum extern false float for friend goto if ifdef ifndef include inline \
@@ -47,7 +52,8 @@ static KEYWORDS: LazyLock<[Vec<Vec<&str>>; 7]> = LazyLock::new(|| {
         "abstract boolean break byte case catch char class continue default do double else enum \
          extends false final finally float for fun if implements import instanceof int interface \
          long new null package private protected public return short static super switch this \
-         throw throws true try val var void while",
+         throw throws true try val var void while \
+         bool def foreach match namespace object override string struct trait using when",
         "as bool break char const continue dyn else enum f32 f64 false fn for i128 i32 i64 if impl \
          in isize let loop match mod move mut pub ref return self static struct trait true type \
          u128 u32 u64 u8 unsafe use usize where while",
@@ -59,6 +65,14 @@ static KEYWORDS: LazyLock<[Vec<Vec<&str>>; 7]> = LazyLock::new(|| {
         "and array begin boolean case const div do downto else end for function if int64 integer \
          longint mod not of or procedure program record repeat string then to type until uses var \
          while",
+        "and begin break case class def do else elsif end ensure false for if in module next nil \
+         not or require rescue return self then true unless until when while yield",
+        "and cmp do else elsif eq for foreach if last local my ne next not or our package return \
+         sub undef unless until use while",
+        "case class data deriving do else if import in instance let module newtype of qualified \
+         then type where",
+        "and begin do done downto else end exception false for fun function if in let match mod \
+         module mutable of open rec struct then to true try type when while with",
         "",
     ]
     .map(|words| {
@@ -78,7 +92,11 @@ impl Syntax {
             "java" | "kt" | "cs" | "scala" => Syntax::Java,
             "rs" => Syntax::Rust,
             "go" | "js" | "cjs" | "ts" => Syntax::Go,
-            "py" | "rb" | "sh" | "pl" => Syntax::Python,
+            "py" | "sh" => Syntax::Python,
+            "rb" => Syntax::Ruby,
+            "pl" | "pm" => Syntax::Perl,
+            "hs" => Syntax::Haskell,
+            "ml" => Syntax::OCaml,
             "pas" | "pp" => Syntax::Pascal,
             "txt" | "out" | "ans" => Syntax::Plain,
             _ => Syntax::C,
@@ -107,10 +125,13 @@ impl Syntax {
         } else if first.is_ascii_digit() {
             let is_part = |c| is_word(c) || c == '\'' && self == Syntax::C;
             (TokenKind::Number, run(&is_part))
+        } else if self == Syntax::Perl && rest.starts_with("$#") {
+            (TokenKind::Symbol, 2)
         } else if is_word(first) {
-            let word = &rest[..run(&is_word)];
+            let has_primes = matches!(self, Syntax::Haskell | Syntax::OCaml);
+            let word = &rest[..run(&|c| is_word(c) || c == '\'' && has_primes)];
             (self.kind_of(word), word.len())
-        } else if !matches!(first, '/' | '#' | '{' | '(' | '"' | '\'' | '`') {
+        } else if !matches!(first, '/' | '#' | '-' | '{' | '(' | '"' | '\'' | '`') {
             (TokenKind::Symbol, first.len_utf8())
         } else if let Some(length) = self.comment(rest) {
             (TokenKind::Comment, length)
@@ -137,7 +158,9 @@ impl Syntax {
 
     fn comment(self, rest: &str) -> Option<usize> {
         let (line, blocks): (_, &[_]) = match self {
-            Syntax::Python => ("#", &[]),
+            Syntax::Python | Syntax::Ruby | Syntax::Perl => ("#", &[]),
+            Syntax::Haskell => ("--", &[("{-", "-}")]),
+            Syntax::OCaml => return enclosed(rest, &[("(*", "*)")]),
             Syntax::Pascal => ("//", &[("{", "}"), ("(*", "*)")]),
             _ => ("//", &[("/*", "*/")]),
         };
@@ -157,7 +180,9 @@ impl Syntax {
             return Some(length);
         }
         let is_lifetime = || !rest.starts_with("'\\") && rest.chars().nth(2) != Some('\'');
-        if quote != '"' && (quote != '\'' || self == Syntax::Rust && is_lifetime()) {
+        if quote != '"'
+            && (quote != '\'' || matches!(self, Syntax::Rust | Syntax::OCaml) && is_lifetime())
+        {
             return None;
         }
         let mut inside = rest.char_indices().skip(1);
@@ -212,14 +237,22 @@ mod tests {
             of_kind(TokenKind::Keyword, "a.pas", "BEGIN { end } x"),
             ["BEGIN"]
         );
+        for (name, text, comment) in [
+            ("a.hs", "f' x = x - 1 -- a", "-- a"),
+            ("a.ml", "let f (x' : 'a) = x // y (* a *)", "(* a *)"),
+            ("a.pl", "$#list; # a", "# a"),
+            ("a.rb", "'#' # a", "# a"),
+        ] {
+            assert_eq!(of_kind(TokenKind::Comment, name, text), [comment]);
+        }
     }
 
     proptest! {
         #![proptest_config(crate::util::testing::seeded(512))]
 
         #[test]
-        fn the_tokens_are_the_whole_text(text in "[a1é题 \n\\\\'\"`/*#{}()]{0,40}") {
-            for name in ["a.c", "a.java", "a.rs", "a.go", "a.py", "a.pas", "a.txt"] {
+        fn the_tokens_are_the_whole_text(text in "[a1é题 \n\\\\'\"`/*#{}()$-]{0,40}") {
+            for name in ["a.c", "a.java", "a.rs", "a.go", "a.py", "a.pas", "a.pl", "a.hs", "a.ml", "a.txt"] {
                 let tokens = Syntax::of(name).tokens(&text).take(100);
                 prop_assert_eq!(&tokens.map(|token| &text[token.span]).collect::<String>(), &text);
             }

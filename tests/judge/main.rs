@@ -19,4 +19,6 @@ mod run;
 mod serve;
 mod setting;
 mod support;
+mod toolchains;
+mod trials;
 mod trust;

@@ -77,6 +77,7 @@ pub fn contestant(name: String, own: &[&PlacedEntry], names: &Names) -> Result<C
     for (index, mut candidates) in candidates {
         let problem = &names.problems[index];
         candidates.sort_by(|a, b| a.standing.cmp(&b.standing));
+        drop_secondary(&mut candidates, problem, &mut left);
         if let Some((mut gathered, had_rivals)) = choose(&candidates, &spare, problem, &mut left)? {
             left.retain(|(found, _)| found.entry.refusal.is_some() || !gathered.holds(found));
             gathered.source.label = label(&gathered, problem, names);
@@ -96,6 +97,30 @@ pub fn contestant(name: String, own: &[&PlacedEntry], names: &Names) -> Result<C
         .map(|(found, reason)| found.unmatched(reason))
         .collect();
     Ok(contestant)
+}
+
+/// Leaves out the files in secondary languages, such as a stray script, if there is another source.
+fn drop_secondary<'a>(
+    candidates: &mut Vec<Candidate<'a>>,
+    problem: &Problem,
+    left: &mut Vec<(&'a PlacedEntry<'a>, String)>,
+) {
+    let language =
+        |it: &Candidate| (problem.settings.languages).of_file(it.found.place.file.as_ref());
+    let is_secondary = |it: &Candidate| language(it).is_ok_and(|it| it.secondary);
+    let is_first = |it: &&Candidate| !it.standing.is_empty && !is_secondary(it);
+    let first = candidates
+        .iter()
+        .find(is_first)
+        .and_then(|it| language(it).ok());
+    if let Some(first) = first.filter(|_| !matches!(problem.task.kind, Kind::OutputOnly)) {
+        let reason = format!(
+            "a source in {} is judged for {} instead",
+            first.name, problem.id
+        );
+        let dropped = candidates.extract_if(.., |it| is_secondary(it));
+        left.extend(dropped.map(|it| (it.found, reason.clone())));
+    }
 }
 
 /// Why an entry that is nobody's is not judged. A folder needs no reason.

@@ -46,11 +46,14 @@ impl Cutter {
     /// Whether a new unit begins at `word`, which is at the start of its line if `at_margin`.
     fn cuts_at(&mut self, word: &str, at_margin: bool) -> bool {
         match (self.syntax, word) {
-            (Syntax::Python, "def" | "class") => {
+            (Syntax::Python | Syntax::Ruby, "def" | "class") => {
                 self.is_in_function = true;
                 true
             }
-            (Syntax::Python, _) => at_margin && std::mem::take(&mut self.is_in_function),
+            (Syntax::Haskell, _) | (Syntax::OCaml, "let" | "and") => at_margin,
+            (Syntax::Python | Syntax::Ruby, _) => {
+                at_margin && std::mem::take(&mut self.is_in_function)
+            }
             (Syntax::Pascal, _) => ["function", "procedure"].contains(&&*word.to_lowercase()),
             (_, "class" | "struct" | "impl" | "namespace") if self.depth == 0 => {
                 self.floor = 1;

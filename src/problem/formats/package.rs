@@ -203,9 +203,14 @@ impl Package {
         Ok(JurySource::new(path, &self.folder))
     }
 
-    /// Whether the name of the file at `path` says that it is in a language of the table.
+    /// Whether the name of the file at `path` says that it is a source, in no secondary language.
     pub fn is_source(&self, path: &Path) -> bool {
-        self.settings.languages.of_file(path).is_ok()
+        self.settings.languages.is_source(path)
+    }
+
+    /// Whether it is that, or else is in a secondary language that this host has.
+    pub fn can_run(&self, path: &Path) -> bool {
+        self.settings.languages.can_run(path)
     }
 
     pub fn warn(&self, warning: String) {

@@ -1,13 +1,12 @@
 //! Runs a language's compiler on a source, in the sandbox.
 
-use std::collections::HashSet;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::{Builder, Source, executable, program, static_link};
 use crate::program::language::{Language, Retry, Shortcut, Toolchain};
 use crate::sandbox::{Ending, Job, Limits, Outcome, PROGRAM, Role, memory_file};
-use crate::util::error::Result;
+use crate::util::error::{Error, Result};
 use crate::util::text::first_lines;
 
 /// How many lines of a compiler's words are kept.
@@ -190,23 +189,22 @@ impl Compiler<'_> {
     }
 }
 
-/// A source's texts, then its data and its language's own files, by name. Of two that cannot both
-/// be in a folder, the later is left out.
+/// A source's texts, then its data, then its language's `support`, by name.
 fn files_of(source: &Source) -> Result<Vec<(String, File)>> {
+    let Language { id, support, .. } = &*source.language;
+    let is_plain = |part| matches!(part, Component::Normal(_));
+    if let Some(name) = (support.keys()).find(|name| !Path::new(name).components().all(is_plain)) {
+        let message = format!("[languages.{id}] has a support file outside its folder: {name:?}");
+        return Err(Error::usage(message).help("give it a relative name without `..`"));
+    }
     let texts = (source.files.iter()).map(|file| (&file.name, file.text.as_bytes()));
     let data = source.data.iter().map(|(name, bytes)| (name, &**bytes));
-    let support = (source.language.support.iter()).map(|(name, text)| (name, text.as_bytes()));
-    let (mut files, mut folders) = (HashSet::new(), HashSet::new());
-    let mut fitting = Vec::new();
-    for (name, bytes) in texts.chain(data).chain(support) {
-        let path = Path::new(name);
-        if !folders.contains(path) && !path.ancestors().any(|it| files.contains(it)) {
-            files.insert(path);
-            folders.extend(path.ancestors());
-            fitting.push((name.clone(), memory_file(bytes)?));
-        }
-    }
-    Ok(fitting)
+    let support = support.iter().filter(|(name, _)| !source.has(name));
+    texts
+        .chain(data)
+        .chain(support.map(|(name, text)| (name, text.as_bytes())))
+        .map(|(name, bytes)| Ok((name.clone(), memory_file(bytes)?)))
+        .collect()
 }
 
 /// The first retry that fits a compiler's refusal. A compiler that passed a limit gets none.

@@ -37,7 +37,6 @@ struct Class {
 
 /// The class in `folder` to start: the one that `source` suggests if it can be, or the likeliest.
 pub fn choose(folder: &Path, source: &Source) -> String {
-    const LONGEST: usize = 1024;
     if startable(folder, &source.class).is_some() {
         return source.class.clone();
     }
@@ -61,8 +60,8 @@ pub fn choose(folder: &Path, source: &Source) -> String {
     // With none, Java itself says what is missing.
     match ranked.min() {
         Some((_, name)) => name,
-        None if (1..LONGEST).contains(&source.class.len()) => source.class.clone(),
-        None => "Main".to_owned(),
+        None if source.class.is_empty() => "Main".to_owned(),
+        None => source.class.clone(),
     }
 }
 

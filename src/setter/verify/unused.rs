@@ -46,7 +46,7 @@ fn sources(problem: &Problem, folder: &Path) -> Vec<PathBuf> {
         .flatten()
         .flatten();
     let mut paths: Vec<PathBuf> = entries.map(|it| folder.join(it.file_name())).collect();
-    paths.retain(|path| path.is_file() && problem.settings.languages.of_file(path).is_ok());
+    paths.retain(|path| path.is_file() && problem.settings.languages.is_source(path));
     paths.sort();
     paths
 }

@@ -13,7 +13,7 @@ pub fn load(package: &Package, reference: Option<JurySource>, plan: &Plan) -> Re
     for entry in package.entries(&package.path("sol"))? {
         let is_part =
             ["grader", "stub", "template"].contains(&entry.stem()) || super::is_header(&entry);
-        if is_part || !package.is_source(&entry.path) && entry.extension() != "sh" {
+        if is_part || !package.can_run(&entry.path) && entry.extension() != "sh" {
             continue;
         }
         let checks = package

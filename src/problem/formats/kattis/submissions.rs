@@ -125,8 +125,8 @@ impl Reader<'_> {
                 }
             }
         }
-        if source.language.is_none() && !files.iter().any(|file| self.package.is_source(file)) {
-            return not_run("it is in no language of the table");
+        if source.language.is_none() && !files.iter().any(|file| self.package.can_run(file)) {
+            return not_run("it is in no language of the table that this host has");
         }
         let texts: Vec<String> = files
             .iter()
@@ -142,6 +142,22 @@ impl Reader<'_> {
             && self.package.settings.languages.by_id(id).is_err()
         {
             return not_run(&format!("its language, `{id}`, is not in the table"));
+        }
+        let languages = &self.package.settings.languages;
+        match source.language.as_ref().map(|id| languages.by_id(id)) {
+            Some(Ok(it)) if it.secondary && !it.is_installed() => {
+                return not_run(&format!("its language, {}, is not installed", it.name));
+            }
+            // The format gives `.pl` to Prolog too.
+            None if !files.iter().any(|file| self.package.is_source(file))
+                && files
+                    .iter()
+                    .any(|file| file.extension() == Some("pl".as_ref()))
+                && texts.iter().any(|text| text.contains(":-")) =>
+            {
+                return not_run("it is in Prolog, which is not in the table");
+            }
+            _ => {}
         }
         let origin = format!("its folder `{folder}`");
         let usual = self.folders.get(folder);

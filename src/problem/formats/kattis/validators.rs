@@ -49,11 +49,11 @@ fn validator(
 ) -> Result<Validator> {
     let has_shebang = || (package.text(&entry.path)).is_ok_and(|text| text.starts_with("#!"));
     let is_script = entry.is_folder || entry.extension().is_empty() || has_shebang();
-    if !is_script && !package.is_source(&entry.path) {
+    if !is_script && !package.can_run(&entry.path) {
         let why = match entry.extension().as_str() {
             "ctd" => "Checktestdata scripts are not supported",
             "viva" => "VIVA scripts are not supported",
-            _ => "it is in no language of the table",
+            _ => "it is in no language of the table that this host has",
         };
         let message = format!("{} is not run: {why}", entry.path.display());
         return Err(Error::usage(message));

@@ -206,6 +206,13 @@ fn family(kind: &str) -> Option<&'static str> {
         ("pas", "pas"),
         ("rust", "rs"),
         ("go", "go"),
+        ("kotlin", "kt"),
+        ("csharp", "cs"),
+        ("haskell", "hs"),
+        ("ocaml", "ml"),
+        ("ruby", "rb"),
+        ("scala", "scala"),
+        ("perl", "pl"),
     ];
     let found = families
         .iter()

@@ -83,6 +83,9 @@ fn add_scripted(
     if source.files.is_empty() || source.has("run") || source.has("build") {
         return Err(refusal("a jury program that is a script or an executable"));
     }
+    if language.starts_a_class() && !language.classes {
+        return Err(refusal(&format!("a jury program in {}", language.name)));
+    }
     // These are sizes in MiB, for languages whose runtimes must be told.
     let word = |word: &String| {
         let word = word
