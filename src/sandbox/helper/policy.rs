@@ -90,12 +90,14 @@ const SENDFILE: c_long = if cfg!(target_arch = "x86_64") { 40 } else { 71 };
 const OPTIONAL: &[c_long] = calls![
     SYS_clone3 SYS_openat2 SYS_io_uring_setup SYS_pidfd_send_signal SYS_pkey_alloc SYS_futex_waitv
     SYS_get_mempolicy SYS_set_mempolicy SYS_mbind SYS_mlock SYS_munlock SYS_readahead
-    SYS_setsockopt SYS_sched_setscheduler SYS_sched_setparam SYS_sched_getattr SYS_setpriority
+    SYS_setsockopt SYS_sched_setparam SYS_sched_getattr SYS_setpriority
     SYS_getxattr SYS_lgetxattr SYS_fgetxattr SYS_listxattr SYS_llistxattr SYS_flistxattr
 ];
 
-/// Calls that would only keep the host's disk busy.
-const NEEDLESS: &[c_long] = calls![SYS_fsync SYS_fdatasync SYS_sync SYS_syncfs; SYS_fadvise64];
+/// Calls that seem to succeed. They would only keep the host's disk busy, or change how a thread is
+/// scheduled, which Mono insists on.
+const NEEDLESS: &[c_long] =
+    calls![SYS_fsync SYS_fdatasync SYS_sync SYS_syncfs SYS_sched_setscheduler; SYS_fadvise64];
 
 /// Calls that start a process or a thread.
 pub const FORKS: &[c_long] = calls![SYS_clone; SYS_fork SYS_vfork];
