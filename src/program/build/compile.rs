@@ -192,7 +192,7 @@ impl Compiler<'_> {
 /// A source's texts, then its data, then its language's `support`, by name.
 fn files_of(source: &Source) -> Result<Vec<(String, File)>> {
     let Language { id, support, .. } = &*source.language;
-    let is_plain = |part| matches!(part, Component::Normal(_));
+    let is_plain = |part: Component| matches!(part, Component::Normal(_));
     if let Some(name) = (support.keys()).find(|name| !Path::new(name).components().all(is_plain)) {
         let message = format!("[languages.{id}] has a support file outside its folder: {name:?}");
         return Err(Error::usage(message).help("give it a relative name without `..`"));
