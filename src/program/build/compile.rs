@@ -56,11 +56,8 @@ impl Compiler<'_> {
             });
         };
         let mut outcome = self.run_with_retries(self.toolchain.resolve(command), source)?;
-        let mut words = String::from_utf8_lossy(&outcome.stderr).into_owned();
-        if let Some(noise) = &self.language.noise {
-            words = noise.0.replace_all(&words, "").into_owned();
-        }
-        let mut log = vec![first_lines(words.as_bytes(), LOG_LINES)];
+        let words = self.language.without_noise(&outcome.stderr);
+        let mut log = vec![first_lines(&words, LOG_LINES)];
         let built = outcome.succeeded() && self.made_a_program(&outcome);
         if outcome.succeeded() && !built {
             log.push("the compiler made no program of this source".to_owned());

@@ -270,6 +270,7 @@ impl Builder {
         );
         let outcome = self.sandbox.run(&job)?;
         let words = [read_text(&outcome.stdout, 1024)?, outcome.stderr].concat();
+        let words = language.without_noise(&words);
         Ok(one_line(
             words
                 .split(|&byte| byte == b'\n')

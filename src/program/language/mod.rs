@@ -297,6 +297,15 @@ impl Language {
         self.run.iter().any(|word| word.contains("{source}"))
     }
 
+    /// What one of its tools printed, without its `noise`.
+    pub fn without_noise(&self, words: &[u8]) -> Vec<u8> {
+        let Some(noise) = &self.noise else {
+            return words.to_vec();
+        };
+        let words = String::from_utf8_lossy(words);
+        noise.0.replace_all(&words, "").into_owned().into()
+    }
+
     /// Whether it is started by the name of a class, as on the JVM.
     pub fn starts_a_class(&self) -> bool {
         self.run.iter().any(|word| word.contains("{class}"))
