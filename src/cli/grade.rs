@@ -99,6 +99,9 @@ impl GradeCommand {
             Some(nats) => judge_batch(&judge, &nats, out, self.fresh, submissions, done),
             None => judge.judge_each(submissions, done),
         })?;
+        for warning in judge.sandbox.shortcomings().warnings {
+            judge.progress.warn(&warning);
+        }
         shared.print_file(&out.join(grade::RESULTS), || {
             terminal::summary(&graded, out)
         })?;

@@ -48,6 +48,9 @@ pub struct Report {
     pub compile_log: String,
     /// Why the submission could not be judged at all; otherwise empty.
     pub message: String,
+    /// What the host kept the judge from guaranteeing, such as exact use of CPU time and memory.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     /// The groups, in package order.
     pub groups: Vec<GroupReport>,
     /// The tests, in package order.

@@ -23,6 +23,7 @@ impl Report {
                 true => String::new(),
                 false => "the judge or a jury program failed".to_owned(),
             },
+            warnings: self.warnings.clone(),
             groups: self.groups.clone(),
             tests: self.tests.iter().map(without_secrets).collect(),
         }

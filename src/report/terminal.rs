@@ -46,6 +46,8 @@ pub fn render(report: &Report) -> String {
         parts.push(groups(report));
     }
     parts.extend(report.graders_remark().as_deref().map(indented));
+    let warn = |warning: &String| indented(&format!("Warning: {warning}."));
+    parts.extend(report.warnings.iter().map(warn));
     parts.push(summary(report));
     parts.join("\n")
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::job::{Limits, MAX_ENTRIES};
+use crate::util::error::Error;
 use crate::util::units::{Bytes, show_time};
 
 /// What a run used. These are the figures that it is judged by.
@@ -46,13 +47,35 @@ pub enum Status {
     Signal(i32),
 }
 
+impl Status {
+    pub fn signal(self) -> Option<i32> {
+        match self {
+            Status::Code(_) => None,
+            Status::Signal(signal) => Some(signal),
+        }
+    }
+}
+
+/// Something that the host did to a run, as the helper itself observed it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum HostFault {
+    /// A process of the run got this signal, and none of them can have sent it.
+    Signal(i32),
+    DiskFull,
+    /// The kernel refused a process or thread that was within the run's limit.
+    NoTask,
+    /// One of the host's hard limits, in words.
+    Limit(String),
+}
+
 /// Why the helper ended a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Stop {
     /// CPU time, memory or output: the figures show which.
     Figures,
     Wall,
-    Tasks,
+    /// It did something that could not be refused.
+    Forbidden,
     Entries,
     /// The judge has no more use for it.
     Needless,
@@ -69,6 +92,51 @@ pub struct Evidence {
     pub refused_allocation: Option<Bytes>,
     /// The last thing that the sandbox refused, completing "it tried to ...".
     pub refused_act: Option<String>,
+    /// What else may explain a failure.
+    pub remarks: Vec<String>,
+    pub was_paused: bool,
+    pub host_fault: Option<HostFault>,
+}
+
+impl Evidence {
+    pub fn refusal(&self) -> Option<String> {
+        let act = self.refused_act.as_ref()?;
+        Some(format!("it had tried to {act}, which is forbidden"))
+    }
+}
+
+/// Fails if the host has spoilt the run, so that it has no ending of its own. A run that passed its
+/// limit on memory or output keeps that ending: it may be why the disk or the memory ran out.
+pub fn require_undisturbed(evidence: &Evidence, limits: &Limits) -> Result<(), Error> {
+    let has_its_own_ending = evidence.output > limits.output
+        || evidence.usage.memory > limits.memory
+        || matches!(evidence.stop, Some(Stop::Entries | Stop::Needless));
+    let (message, help) = match evidence.host_fault.as_ref().filter(|_| !has_its_own_ending) {
+        None => return Ok(()),
+        Some(HostFault::Signal(signal)) => (
+            format!(
+                "something outside the run sent it {}",
+                signal_in_words(*signal)
+            ),
+            "the host may be out of memory; free some, or lower --jobs",
+        ),
+        Some(HostFault::DiskFull) => (
+            format!(
+                "the disk of the work folder, in {}, is full",
+                std::env::temp_dir().display()
+            ),
+            "free some room there, or set TMPDIR to another folder",
+        ),
+        Some(HostFault::NoTask) => (
+            "the host refused the program a process or a thread".to_owned(),
+            "raise `ulimit -u` or the container's limit on processes, or lower --jobs",
+        ),
+        Some(HostFault::Limit(limit)) => (
+            format!("the program failed, and could not reach its own limits: {limit}"),
+            "start the judge from a shell without that limit",
+        ),
+    };
+    Err(Error::disturbance(message).help(help))
 }
 
 /// The ending, and its cause in words. Limits come before the way that the process died, which is
@@ -102,14 +170,14 @@ pub fn decide(evidence: &Evidence, limits: &Limits, said_out_of_memory: bool) ->
         };
         let (cpu, limit) = (show_time(cpu), show_time(limits.time));
         let cause = format!("{used} {cpu} of CPU time; the limit is {limit}");
-        return (Ending::CpuLimit, with_refusal(cause, evidence));
+        return (Ending::CpuLimit, explained(cause, evidence));
     }
     if evidence.stop == Some(Stop::Wall) {
         let (wall, cpu) = (show_time(wall), show_time(cpu));
         let cause = format!(
             "stopped after {wall} of wall time, having used {cpu} of CPU time: it was asleep or waiting"
         );
-        return (Ending::WallLimit, with_refusal(cause, evidence));
+        return (Ending::WallLimit, explained(cause, evidence));
     }
     match (evidence.status, evidence.refused_allocation) {
         // When memory runs out in a thread, Java and Python still exit with 0.
@@ -120,20 +188,19 @@ pub fn decide(evidence: &Evidence, limits: &Limits, said_out_of_memory: bool) ->
         _ if said_out_of_memory => over_memory("ran out of memory".to_owned()),
         (Status::Code(code), _) => {
             let cause = format!("ended with exit code {code}");
-            (Ending::Exited(code), with_refusal(cause, evidence))
+            (Ending::Exited(code), explained(cause, evidence))
         }
         (Status::Signal(signal), _) => {
             let cause = format!("killed by {}", signal_in_words(signal));
-            (Ending::Signalled(signal), with_refusal(cause, evidence))
+            (Ending::Signalled(signal), explained(cause, evidence))
         }
     }
 }
 
-fn with_refusal(cause: String, evidence: &Evidence) -> String {
-    match &evidence.refused_act {
-        Some(act) => format!("{cause}; it had tried to {act}, which is forbidden"),
-        None => cause,
-    }
+fn explained(cause: String, evidence: &Evidence) -> String {
+    let parts = [cause].into_iter().chain(evidence.refusal());
+    let parts: Vec<_> = parts.chain(evidence.remarks.clone()).collect();
+    parts.join("; ")
 }
 
 fn signal_in_words(signal: i32) -> String {
@@ -171,6 +238,9 @@ mod tests {
             output: LIMITS.output,
             refused_allocation: None,
             refused_act: None,
+            remarks: Vec::new(),
+            was_paused: false,
+            host_fault: None,
         };
         change(&mut at_the_limits);
         decide(&at_the_limits, &LIMITS, said_out_of_memory).0

@@ -106,7 +106,8 @@ pub struct Probe {
     pub open_pipes: Vec<u64>,
     pub activity: Activity,
     pub cpu: Duration,
-    pub waited_for_a_core: Duration,
+    /// How long it has been paused, or has waited for a core or for the sandbox.
+    pub excused: Duration,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -133,6 +134,10 @@ pub struct Outcome {
     pub files: Vec<(String, File)>,
     /// If the program gave no output where it was expected: some of what the work folder held.
     pub listing: Vec<String>,
+    /// The last thing that the sandbox refused it, in words.
+    pub refusal: Option<String>,
+    /// Whether the host stood still for a while during the run.
+    pub was_paused: bool,
 }
 
 impl Outcome {

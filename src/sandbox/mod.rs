@@ -12,8 +12,11 @@
 //! ```
 //!
 //! The judge sends a request with open descriptors for the input, the output and the files of the
-//! work folder. The helper starts the program, samples it, ends everything that it started, and
-//! replies with evidence. [`ending::decide`] alone turns that into an [`Ending`].
+//! work folder. The helper starts the program, traces and samples it, ends everything that it
+//! started, and replies with evidence. [`ending::decide`] alone turns that into an [`Ending`].
+//!
+//! Tracing is what makes the figures exact, since the helper sees every process end. A program that
+//! starts no thread and sends no signal is stopped once, as it exits.
 //!
 //! When the socket closes, for whatever reason, the helper ends its run and exits. The keeper,
 //! which does nothing but wait for that, then removes what is left.
@@ -23,6 +26,7 @@ mod ending;
 mod helper;
 mod job;
 mod memfile;
+mod pause;
 mod pool;
 mod view;
 mod wire;
@@ -31,6 +35,7 @@ use std::fmt;
 use std::os::fd::BorrowedFd;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{OnceLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -38,8 +43,10 @@ pub use channel::Channel;
 pub use ending::{Ending, Stop, Usage};
 pub use job::{Activity, Job, Limits, Outcome, PROGRAM, Probe, Role, SEARCH_PATH};
 pub use memfile::{memory_file, read_start, read_text, reader};
+pub use pause::PauseDetector;
 pub use pool::{Running, shut_down_all};
 pub use view::View;
+pub use wire::Shortcomings;
 
 use crate::util::error::{Error, Result};
 use pool::Pool;
@@ -104,6 +111,12 @@ impl Sandbox {
         Ok(self.pool()?.mode())
     }
 
+    /// What the mode in use cannot do on this host.
+    pub fn shortcomings(&self) -> Shortcomings {
+        let pool = self.pool().ok();
+        pool.map(|it| it.shortcomings.clone()).unwrap_or_default()
+    }
+
     /// Whether programs are not confined. It starts no process to find out.
     pub fn is_off(&self) -> bool {
         self.wanted == Some(SandboxMode::None)
@@ -147,9 +160,9 @@ impl Sandbox {
 }
 
 impl Turn<'_> {
-    /// Runs one program to its end.
+    /// Runs one program to its end, and again if the host disturbs it.
     pub fn run(&self, job: &Job) -> Result<Outcome> {
-        self.start(job, &[])?.finish()
+        repeat_if_disturbed(|| self.start(job, &[])?.finish(), |it| it.was_paused)
     }
 
     /// Starts a program with each of `pipes` as the descriptor of that number; 0 and 1 replace the
@@ -169,6 +182,24 @@ impl Drop for Turn<'_> {
     fn drop(&mut self) {
         self.sandbox.turns_ended.fetch_add(1, SeqCst);
     }
+}
+
+/// Tries `run` until the host leaves it alone, a few times at most. If the last try was only paused,
+/// it stands: pauses do not count as its wall time.
+pub fn repeat_if_disturbed<T>(
+    run: impl Fn() -> Result<T>,
+    was_paused: impl Fn(&T) -> bool,
+) -> Result<T> {
+    /// For another run to end, and give back what it holds.
+    const WAITS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
+    for wait in WAITS {
+        match run() {
+            Ok(result) if was_paused(&result) => {}
+            Err(error) if error.is_disturbance() => std::thread::sleep(wait),
+            result => return result,
+        }
+    }
+    run()
 }
 
 fn open_pool(wanted: Option<SandboxMode>) -> Result<Pool> {

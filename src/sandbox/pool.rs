@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use rustix::process::{Resource, getrlimit, setrlimit};
 
-use super::wire::{self, Answer, News, Order, Reply, Request};
+use super::wire::{self, Answer, News, Order, Reply, Request, Shortcomings};
 use super::{Job, Outcome, Probe, SandboxMode, Stop, View, ending, helper, memfile};
 use crate::util::error::{Doing, Error, Result};
 use crate::util::sync::lock;
@@ -33,6 +33,7 @@ struct Helper {
 /// The helpers of one mode.
 pub struct Pool {
     mode: SandboxMode,
+    pub shortcomings: Shortcomings,
     /// Each with the view that it last ran, the longest unused first.
     idle: Mutex<Vec<(Arc<Helper>, Option<View>)>>,
 }
@@ -54,8 +55,13 @@ impl Pool {
         let mut open_files = getrlimit(Resource::Nofile);
         open_files.current = open_files.maximum;
         let _ = setrlimit(Resource::Nofile, open_files);
-        let idle = Mutex::new(vec![(Helper::start(mode)?, None)]);
-        Ok(Pool { mode, idle })
+        let (helper, shortcomings) = Helper::start(mode)?;
+        let idle = Mutex::new(vec![(helper, None)]);
+        Ok(Pool {
+            mode,
+            shortcomings,
+            idle,
+        })
     }
 
     pub fn mode(&self) -> SandboxMode {
@@ -101,7 +107,7 @@ impl Pool {
             Some(at) => Ok(idle.remove(at).0),
             None => {
                 drop(idle);
-                Helper::start(self.mode)
+                Ok(Helper::start(self.mode)?.0)
             }
         }
     }
@@ -134,7 +140,7 @@ impl Running<'_> {
 
     fn receive(&mut self) -> Result<Option<Probe>> {
         let (news, fds): (Answer<News>, _) = wire::receive(&self.helper.socket).map_err(lost)?;
-        match news.map_err(|cause| Error::judge(format!("the sandbox failed: {cause}")))? {
+        match news.map_err(|cause| Error::disturbance(format!("the sandbox failed: {cause}")))? {
             News::Probed(probe) => return Ok(Some(probe)),
             News::Ended(reply) => self.reply = Some((reply, fds)),
         }
@@ -150,6 +156,7 @@ impl Running<'_> {
             };
         };
         lock(&self.pool.idle).push((self.helper, Some(self.job.view.clone())));
+        ending::require_undisturbed(&reply.evidence, &self.job.limits)?;
         let said =
             |words: &regex_lite::Regex| words.is_match(&String::from_utf8_lossy(&reply.stderr));
         let out_of_memory = !reply.stderr.is_empty() && self.job.out_of_memory.is_some_and(said);
@@ -159,6 +166,8 @@ impl Running<'_> {
             ending,
             cause,
             usage: reply.evidence.usage,
+            refusal: reply.evidence.refusal(),
+            was_paused: reply.evidence.was_paused,
             stdout: self.stdout,
             stderr: reply.stderr,
             files: files.collect(),
@@ -168,7 +177,7 @@ impl Running<'_> {
 }
 
 impl Helper {
-    fn start(mode: SandboxMode) -> Result<Arc<Self>> {
+    fn start(mode: SandboxMode) -> Result<(Arc<Self>, Shortcomings)> {
         let (socket, theirs) = UnixStream::pair().doing("make a socket pair")?;
         socket.set_read_timeout(Some(PATIENCE)).map_err(lost)?;
         let mut all = lock(&HELPERS);
@@ -183,8 +192,8 @@ impl Helper {
         all.retain(|helper| helper.strong_count() > 0);
         all.push(Arc::downgrade(&helper));
         drop(all);
-        let (ready, _): (Answer<()>, _) = wire::receive(&helper.socket).map_err(lost)?;
-        ready.map(|()| helper).map_err(Error::judge)
+        let (ready, _): (Answer<_>, _) = wire::receive(&helper.socket).map_err(lost)?;
+        ready.map(|found| (helper, found)).map_err(Error::judge)
     }
 
     fn hang_up(&self) {
@@ -207,7 +216,7 @@ impl Drop for Helper {
 fn lost(cause: io::Error) -> Error {
     // If the process is being shut down this never returns, so no judge error is made of it.
     drop(lock(&HELPERS));
-    Error::judge(format!("the sandbox's helper stopped answering: {cause}"))
+    Error::disturbance(format!("the sandbox's helper stopped answering: {cause}"))
         .help("something killed it or the host ran out of memory; run the command again")
 }
 

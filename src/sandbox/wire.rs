@@ -49,6 +49,15 @@ pub struct Request {
     pub collect: Vec<String>,
 }
 
+/// What the sandbox cannot do on this host.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Shortcomings {
+    /// Those that can change a verdict.
+    pub warnings: Vec<String>,
+    /// Those that cannot.
+    pub notes: Vec<String>,
+}
+
 /// A finished run. There is one descriptor for each of `files`.
 #[derive(Serialize, Deserialize)]
 pub struct Reply {
@@ -58,7 +67,7 @@ pub struct Reply {
     pub listing: Vec<String>,
 }
 
-/// What a helper sends: once with `()` when it is ready, then [`News`] of each request.
+/// What a helper sends: once with the [`Shortcomings`] of the host when it is ready, then [`News`] of each request.
 pub type Answer<T> = Result<T, String>;
 
 /// Sends the two lengths, the message, and then one byte for each batch of descriptors.

@@ -136,6 +136,7 @@ impl Service {
             score: Score::zero(),
             compile_log: String::new(),
             message: error.to_string(),
+            warnings: Vec::new(),
             groups: Vec::new(),
             tests: Vec::new(),
         })

@@ -19,6 +19,7 @@ pub struct Error {
     fault: Fault,
     message: String,
     help: Option<String>,
+    is_disturbance: bool,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -29,6 +30,7 @@ impl Error {
             fault: Fault::Usage,
             message: message.into(),
             help: None,
+            is_disturbance: false,
         }
     }
 
@@ -37,6 +39,18 @@ impl Error {
             fault: Fault::Judge,
             ..Error::usage(message)
         }
+    }
+
+    /// The host spoilt a run, which may go well if it is tried again.
+    pub(crate) fn disturbance(message: impl Into<String>) -> Self {
+        Error {
+            is_disturbance: true,
+            ..Error::judge(message)
+        }
+    }
+
+    pub(crate) fn is_disturbance(&self) -> bool {
+        self.is_disturbance
     }
 
     /// A file that the user named, directly or in a package, cannot be read. That is the user's

@@ -73,12 +73,12 @@ fn it_reads_no_answer_package_cache_or_home() {
 
 #[test]
 fn it_changes_nothing_outside_its_work_folder() {
-    each_is_held(|desk, _| {
-        let mut acts = vec![
-            on(desk, "create", "open/new"),
-            "beside-binary".into(),
-            "chmod-binary".into(),
-        ];
+    each_is_held(|desk, seat| {
+        let mut acts = vec![on(desk, "create", "open/new"), "beside-binary".into()];
+        // Where this succeeds, the judge finds its cache tampered with and gives no verdict.
+        if seat.sandbox != Some("none") {
+            acts.push("chmod-binary".into());
+        }
         for act in ["truncate", "remove", "chmod", "touch"] {
             let name = format!("open/{act}");
             open_to_all(desk.write(&name, "content"), &name);

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::timing;
 use crate::judging::{Judge, Options};
 use crate::program::language::{Language, Languages};
-use crate::sandbox::{Job, Limits, Sandbox, SandboxMode, View};
+use crate::sandbox::{Job, Limits, Sandbox, SandboxMode, Shortcomings, View};
 use crate::util::error::{Doing, Error, Result};
 use crate::util::progress::Progress;
 use crate::util::units::Bytes;
@@ -19,6 +19,8 @@ pub struct Diagnosis {
     /// The mode that other commands would use.
     pub sandbox: Option<SandboxMode>,
     pub sandboxes: Vec<HostCheck>,
+    /// What that mode cannot do on this host.
+    pub warnings: Vec<String>,
     pub toolchains: Vec<HostCheck>,
     /// What makes timing unsteady, each with its remedy.
     pub timing: Vec<String>,
@@ -73,8 +75,10 @@ pub fn diagnose(options: &Options, languages: &Languages, progress: Progress) ->
     let toolchains = judge
         .workers
         .install(|| languages.par_iter().map(probe).collect());
+    let Shortcomings { warnings, notes } = judge.sandbox.shortcomings();
     Ok(Diagnosis {
         sandbox,
+        warnings: [warnings, notes].concat(),
         sandboxes,
         toolchains,
         timing,

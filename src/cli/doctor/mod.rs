@@ -39,6 +39,8 @@ fn text(diagnosis: &Diagnosis) -> String {
         Some(mode) => format!("  Programs run in the `{mode}` sandbox.\n"),
         None => "  No sandbox that was asked for works, so nothing can be judged.\n".to_owned(),
     };
+    let warn = |warning: &String| indented(&format!("Warning: {warning}."));
+    let warnings: String = diagnosis.warnings.iter().map(warn).collect();
     let timing = match diagnosis.timing.as_slice() {
         [] => "  Nothing was found that makes timing unsteady.\n".to_owned(),
         notes => indented(&notes.join("\n")),
@@ -48,7 +50,7 @@ fn text(diagnosis: &Diagnosis) -> String {
         table("Language", &diagnosis.toolchains),
     );
     format!(
-        "{sandboxes}{chosen}\n{toolchains}\n  {}\n{timing}",
+        "{sandboxes}{chosen}{warnings}\n{toolchains}\n  {}\n{timing}",
         style("Timing").dim()
     )
 }

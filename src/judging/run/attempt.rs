@@ -210,10 +210,11 @@ impl Judge {
         match &played.outcome {
             Some(outcome) if outcome.succeeded() => {
                 let mut review = files::review(outcome, &problem.io, check)?;
-                if review.check.opinion == Opinion::Credit(Score::zero())
-                    && program.crashed(outcome)
-                {
-                    review.check.message += &format!("\n{}", outcome.last_words());
+                if review.check.opinion == Opinion::Credit(Score::zero()) {
+                    let crash = program.crashed(outcome).then(|| outcome.last_words());
+                    for line in outcome.refusal.iter().chain(&crash) {
+                        review.check.message += &format!("\n{line}");
+                    }
                 }
                 played.review = Some(review);
             }

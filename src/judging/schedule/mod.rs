@@ -209,7 +209,7 @@ impl<'a> Schedule<'a> {
             Err(error) => (Verdict::JudgeError, self.note_fault(error)),
         };
         self.stage.advance(submission.tests());
-        (self.done)(index, unbuilt(submission, self.sandbox, verdict, words));
+        self.hand_over(index, unbuilt(submission, self.sandbox, verdict, words));
         None
     }
 
@@ -243,6 +243,11 @@ impl<'a> Schedule<'a> {
             tests: Mutex::new(tests),
         };
         Ok((open, built.compiled))
+    }
+
+    fn hand_over(&self, index: usize, report: Report) {
+        let warnings = self.judge.sandbox.shortcomings().warnings;
+        (self.done)(index, Report { warnings, ..report });
     }
 
     fn compile(&self, submission: &Submission) -> Result<Build> {
@@ -284,7 +289,7 @@ impl<'a> Schedule<'a> {
         if tests.workers == 0 && !std::mem::replace(&mut tests.reported, true) {
             let report = tests.tally.report(self.sandbox, open.compile_log.clone());
             drop(tests);
-            (self.done)(open.index, report);
+            self.hand_over(open.index, report);
         }
     }
 

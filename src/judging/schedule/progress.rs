@@ -179,6 +179,7 @@ fn assemble(
         max_score: problem.max_score(),
         compile_log: String::new(),
         message: failure.unwrap_or_default(),
+        warnings: Vec::new(),
         groups: group_reports.collect(),
         tests,
     }

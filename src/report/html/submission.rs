@@ -91,6 +91,9 @@ fn notices(report: &Report) -> Markup {
         @if report.verdict == Verdict::JudgeError {
             p.notice.JE { "The judge or a jury program failed, not the submission. It must be judged again." }
         }
+        @for warning in &report.warnings {
+            p.notice.PC { "Warning: " (warning) "." }
+        }
         @if report.sandbox == SandboxMode::None {
             p.notice.TLE { "The sandbox was off, so the program was not confined." }
         }

@@ -1,13 +1,13 @@
 //! Compiles the [`policy`] to a seccomp filter, and installs it.
 //!
-//! The crates for this either need a C library or cannot hand a call to a listener.
+//! The crates for this either need a C library or cannot test an argument of every call alike.
 
 use std::io;
 use std::os::fd::{FromRawFd, OwnedFd};
 
 use libc::*;
 
-use super::policy::{self, Action, Rule, Test};
+use super::policy::{self, Action, Rule, Setup, Test};
 use super::sys;
 
 #[cfg(target_arch = "x86_64")]
@@ -27,28 +27,23 @@ const fn high(argument: u32) -> u32 {
     low(argument) + 4
 }
 
-/// Installs the filter on this process and all that it will start, and returns the listener on
-/// which the guard hears of calls. A process can be under only one listener, so there is none
-/// where a container manager or WSL has installed its own.
-pub fn install() -> io::Result<Option<OwnedFd>> {
+/// Installs the filter on this process and all that it will start. It returns whether the calls
+/// that it refuses reach the guard, to be named.
+///
+/// Where two filters differ on a call, a listener's claim comes before a tracer's (seccomp(2)). So
+/// under a listener, as WSL and some container managers have, the filter refuses calls by itself.
+pub fn install(setup: Setup) -> io::Result<bool> {
     // Without the flag, older kernels slow every filtered program with speculation barriers.
     let flags = SECCOMP_FILTER_FLAG_SPEC_ALLOW;
-    match load(&compile(true), flags | SECCOMP_FILTER_FLAG_NEW_LISTENER) {
-        // SAFETY: with that flag the call returns a new descriptor, and the request takes a number.
-        Ok(listener) => unsafe {
-            // From Linux 6.6, the caller and the guard can take turns on one core, which is quicker.
-            const SYNC_WAKE_UP: u64 = 1;
-            ioctl(
-                listener as c_int,
-                SECCOMP_IOCTL_NOTIF_SET_FLAGS,
-                SYNC_WAKE_UP,
-            );
-            Ok(Some(OwnedFd::from_raw_fd(listener as c_int)))
-        },
-        Err(cause) if cause.raw_os_error() == Some(EBUSY) => {
-            load(&compile(false), flags).map(|_| None)
+    // A process can be under only one listener, so asking for one shows whether there is another.
+    let with_listener = flags | SECCOMP_FILTER_FLAG_NEW_LISTENER;
+    match load(&compile(setup, setup.is_traced), with_listener) {
+        Ok(listener) => {
+            // SAFETY: with that flag the call returns a new descriptor.
+            drop(unsafe { OwnedFd::from_raw_fd(listener as c_int) });
+            Ok(setup.is_traced)
         }
-        Err(cause) => Err(cause),
+        Err(_) => load(&compile(setup, false), flags).map(|_| false),
     }
 }
 
@@ -61,12 +56,13 @@ fn load(program: &[sock_filter], flags: c_ulong) -> io::Result<c_long> {
     sys::check(unsafe { syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, &program) })
 }
 
-fn compile(guarded: bool) -> Vec<sock_filter> {
+fn compile(setup: Setup, names_refusals: bool) -> Vec<sock_filter> {
     let act = |action| {
         statement(
             BPF_RET | BPF_K,
             match action {
-                Action::Watch | Action::Ask(_) if guarded => SECCOMP_RET_USER_NOTIF,
+                Action::Watch if setup.is_traced => SECCOMP_RET_TRACE,
+                Action::Ask(_) if names_refusals => SECCOMP_RET_TRACE,
                 Action::Allow | Action::Watch => SECCOMP_RET_ALLOW,
                 Action::Fail(errno) | Action::Ask(errno) => SECCOMP_RET_ERRNO | errno as u32,
             },
@@ -89,19 +85,13 @@ fn compile(guarded: bool) -> Vec<sock_filter> {
             act(Action::Allow),
         ]);
     }
-    program.extend([
-        read(low(sys::PASS_ARGUMENT)),
-        jump(BPF_JEQ, sys::pass() as u32, 0, 3),
-        read(high(sys::PASS_ARGUMENT)),
-        jump(BPF_JEQ, (sys::pass() >> 32) as u32, 0, 1),
-        act(Action::Allow),
-        read(NUMBER),
-    ]);
+    program.extend(skip_one_unless(Test::Pass(sys::PASS_ARGUMENT)));
+    program.extend([act(Action::Allow), read(NUMBER)]);
     for Rule {
         call,
         cases,
         otherwise,
-    } in policy::rules()
+    } in policy::rules(setup)
     {
         let mut body = Vec::new();
         for (test, action) in cases {
@@ -120,6 +110,12 @@ fn skip_one_unless(test: Test) -> Vec<sock_filter> {
     match test {
         Test::Is(at, value) => vec![read(low(at)), jump(BPF_JEQ, value as u32, 0, 1)],
         Test::Has(at, bits) => vec![read(low(at)), jump(BPF_JSET, bits as u32, 0, 1)],
+        Test::Pass(at) => vec![
+            read(low(at)),
+            jump(BPF_JEQ, sys::pass() as u32, 0, 3),
+            read(high(at)),
+            jump(BPF_JEQ, (sys::pass() >> 32) as u32, 0, 1),
+        ],
         Test::Huge(at) => vec![read(high(at)), jump(BPF_JEQ, 0, 1, 0)],
         Test::Masked(at, mask, value) => vec![
             read(low(at)),

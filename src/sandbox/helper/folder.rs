@@ -3,10 +3,11 @@
 //! The program controls what is inside, so nothing here follows a link, opens anything but a
 //! regular file or a folder, or relies on the permissions that it finds.
 
-use std::ffi::CStr;
+use std::ffi::{CStr, OsStr};
 use std::fs::{File, Metadata};
-use std::io;
+use std::io::{self, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path};
 
 use rustix::fs::{self, AtFlags, CWD, Dir, FileType, Mode, OFlags, Stat};
@@ -88,13 +89,8 @@ impl Folder {
         if is_folder {
             return Ok(None);
         }
-        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-        let copy = File::from(fs::openat(
-            &self.fd,
-            path,
-            flags,
-            Mode::from_raw_mode(0o755),
-        )?);
+        let flags = libc::O_WRONLY | libc::O_CREAT | libc::O_EXCL;
+        let copy = sys::open_at(self.fd(), path, flags)?;
         self.hand_over(copy.as_fd())?;
         copy_all(content, &copy)?;
         copy.metadata().map(Some)
@@ -134,10 +130,10 @@ impl Folder {
         walk(self.fd(), "", &mut |entry| {
             if entry.is_among(patterns) {
                 sys::chmod_at(entry.parent, entry.name, 0o600)?;
-                let flags = OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
-                let file = fs::openat(entry.parent, entry.name, flags, Mode::empty())?;
+                let name = Path::new(OsStr::from_bytes(entry.name.to_bytes()));
+                let file = sys::open_at(entry.parent, name, libc::O_NOFOLLOW | libc::O_NONBLOCK)?;
                 let copy = sys::memory_file()?;
-                copy_all(&file.into(), &copy)?;
+                copy_all(&file, &copy)?;
                 files.push((entry.path.to_owned(), copy));
             }
             Ok(())
@@ -167,10 +163,37 @@ impl Folder {
         Ok(names)
     }
 
+    /// Whether any entry was made since it was emptied. A program cannot set times, so they tell.
+    pub fn was_changed(&self) -> bool {
+        !fs::fstat(&self.fd).is_ok_and(|folder| folder.st_mtime == 0)
+    }
+
+    /// Whether the host's disk under the folder is full, or has less than `wanted` bytes free.
+    pub fn lacks(&self, wanted: u64) -> bool {
+        /// A disk that refuses a write may still show a few free blocks.
+        const AS_GOOD_AS_FULL: u64 = 256 << 10;
+        let Some(Ok(disk)) = (!self.mounted).then(|| fs::fstatfs(&self.fd)) else {
+            return false;
+        };
+        // A file system that does not count blocks or inodes says that it has none.
+        let free = disk.f_bavail.saturating_mul(disk.f_bsize as u64);
+        disk.f_blocks > 0 && free < wanted.max(AS_GOOD_AS_FULL)
+            || disk.f_files > 0 && disk.f_ffree == 0
+    }
+
+    /// Whether the host's disk under the folder takes no more. This also shows a quota.
+    pub fn refuses_a_write(&self) -> bool {
+        let write = || {
+            let flags = libc::O_TMPFILE | libc::O_WRONLY;
+            sys::open_at(self.fd(), ".".as_ref(), flags)?.write_all(&[0; 4096])
+        };
+        let refusals = [libc::ENOSPC, libc::EDQUOT, libc::EROFS, libc::EIO].map(Some);
+        !self.mounted && write().is_err_and(|cause| refusals.contains(&cause.raw_os_error()))
+    }
+
     /// Makes the folder as it was when opened. The run must have ended.
     pub fn empty(&self) -> io::Result<()> {
-        // A program cannot set times, so this one shows whether it made any entry.
-        if fs::fstat(&self.fd)?.st_mtime != 0 {
+        if self.was_changed() {
             remove_within(self.fd())?;
             sys::clear_times(self.fd())?;
         }
@@ -204,10 +227,10 @@ pub fn remove(path: &Path) -> io::Result<()> {
 fn remove_within(folder: BorrowedFd) -> io::Result<()> {
     walk(folder, "", &mut |entry| {
         let flags = match entry.kind() {
-            FileType::Directory => AtFlags::REMOVEDIR,
-            _ => AtFlags::empty(),
+            FileType::Directory => libc::AT_REMOVEDIR,
+            _ => 0,
         };
-        Ok(fs::unlinkat(entry.parent, entry.name, flags)?)
+        sys::unlink_at(entry.parent, entry.name, flags)
     })
 }
 

@@ -1,33 +1,38 @@
-//! The guard: it answers the calls that the seccomp filter hands to the helper.
+//! Decides on the calls that the seccomp filter hands to the helper.
 //!
-//! It refuses what is forbidden and remembers it for the message. It also keeps count of what
-//! `/proc` does not show: memory that is parked outside any process, and tasks as they start.
-//! What it allows, it decides from registers, which the caller cannot change meanwhile.
+//! It refuses what is forbidden and remembers it for the message. It also notes what `/proc` does
+//! not show: the signals that a run sends, and what it maps. What it allows, it decides from
+//! registers, which the caller cannot change meanwhile.
 
-use std::fs::{self, File};
-use std::os::fd::{AsRawFd, BorrowedFd};
-use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
-use std::time::Duration;
+use std::fs;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
 use libc::*;
 
-use super::{policy, process_tree, sys};
+use super::buffers::Buffers;
+use super::redirect::{Redirection, redirect};
+use super::sys::{self, Signals};
+use super::tracee::{Registers, Tracee};
+use super::{policy, process_tree};
 use crate::sandbox::Role;
 use crate::sandbox::job::MAX_TASKS;
 use crate::util::units::Bytes;
 
-/// The most memory files, and the most socket pairs, that a run may make. Their buffers are the
-/// kernel's, so nothing else bounds them.
-const MAX_BUFFERS: usize = 128;
-
-enum Answer {
+pub enum Answer {
     Proceed,
+    /// Lets the call proceed, and has its result told to [`Guard::returned`].
+    Follow(Followed),
+    /// Lets the call proceed with other arguments.
+    Redirect(Registers),
     /// Fails the call with this `errno`, or with 0 skips it and reports success.
     Fail(c_int),
-    /// Gives the caller a copy of the newest memory file.
-    MemoryFile {
-        close_on_exec: bool,
-    },
+}
+
+/// A call whose result matters.
+pub enum Followed {
+    Fork { shares_memory: bool },
+    SharedMapping { length: u64 },
+    MemoryFile,
 }
 
 /// A file that the program was given, and how much of it the program has mapped.
@@ -42,56 +47,57 @@ pub struct Guard {
     role: Role,
     /// The first process, whose id is also that of the run's process group.
     leader: pid_t,
+    /// The work folder's path, as the program sees it.
+    work: Vec<u8>,
     /// No fewer than the run has now.
     tasks: usize,
-    /// Whether `tasks` was at the limit in a count made since the last sample.
+    /// Whether `tasks` was at the limit in a count, and no task is known to have ended since.
     full: bool,
-    socket_pairs: usize,
-    memory_files: Vec<File>,
-    shared_mappings: u64,
+    /// Whether the run has done something that can make the kernel refuse it a task.
+    may_refuse_itself: bool,
+    /// Whether the helper could look into the last process that called `execve`.
+    was_inspectable: bool,
     inputs: Vec<Input>,
-    /// The highest resident peak of a process as it exited.
-    pub peak_at_exit: Option<u64>,
-    /// How long the children that have exited had waited for a core.
-    pub waits_of_the_exited: Duration,
+    pub buffers: Buffers,
     pub refused_allocation: Option<Bytes>,
     pub refused_act: Option<String>,
-    /// Whether the run may have sent SIGKILL to a process of its own.
-    pub sent_kill: bool,
+    /// Whether the run has done something forbidden that could not be refused.
+    pub must_stop: bool,
+    /// Whether the host refused a process or thread that the run had a right to.
+    pub was_refused_a_task: bool,
+    /// The signals that the run may have sent, or had the kernel send, to a process of its own.
+    pub sent: Signals,
 }
 
 impl Guard {
-    pub fn new(role: Role, leader: pid_t, inputs: &[fs::Metadata]) -> Self {
+    pub fn new(
+        role: Role,
+        leader: pid_t,
+        work: Vec<u8>,
+        inputs: &[fs::Metadata],
+        buffers: Buffers,
+    ) -> Self {
+        let input = |file: &fs::Metadata| Input {
+            identity: (file.dev(), file.ino()),
+            size: file.len(),
+            mapped: 0,
+        };
         Guard {
             role,
             leader,
+            work,
             tasks: 1,
             full: false,
-            socket_pairs: 0,
-            memory_files: Vec::new(),
-            shared_mappings: 0,
-            inputs: inputs
-                .iter()
-                .map(|file| Input {
-                    identity: (file.dev(), file.ino()),
-                    size: file.len(),
-                    mapped: 0,
-                })
-                .collect(),
-            peak_at_exit: None,
-            waits_of_the_exited: Duration::ZERO,
+            may_refuse_itself: false,
+            was_inspectable: false,
+            inputs: inputs.iter().map(input).collect(),
+            buffers,
             refused_allocation: None,
             refused_act: None,
-            sent_kill: false,
+            must_stop: false,
+            was_refused_a_task: false,
+            sent: Signals::default(),
         }
-    }
-
-    /// Memory files as they are now, and shared anonymous mappings in full: a program can drop
-    /// their pages from its resident set and keep their contents.
-    pub fn parked(&self) -> u64 {
-        let files = self.memory_files.iter().flat_map(File::metadata);
-        let files: u64 = files.map(|file| file.blocks() * 512).sum();
-        files.saturating_add(self.shared_mappings)
     }
 
     /// The kernel counts these pages as resident, but they are not the program's.
@@ -100,70 +106,29 @@ impl Guard {
     }
 
     /// Lets the next fork at the limit count the tasks again.
-    pub fn sampled(&mut self) {
+    pub fn task_ended(&mut self) {
         self.full = false;
     }
 
-    /// Answers one waiting call. Its caller may have died meanwhile, so failures mean nothing.
-    pub fn answer(&mut self, listener: BorrowedFd) {
-        let listener = listener.as_raw_fd();
-        // SAFETY: the kernel wants a zeroed `seccomp_notif`, and fills it.
-        let call = unsafe {
-            let mut call: seccomp_notif = std::mem::zeroed();
-            if ioctl(listener, SECCOMP_IOCTL_NOTIF_RECV, &mut call) != 0 {
-                return;
-            }
-            call
-        };
-        let (error, flags) =
-            match self.decide(call.pid as pid_t, call.data.nr.into(), call.data.args) {
-                Answer::Proceed => (0, SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
-                Answer::Fail(errno) => (-errno, 0),
-                Answer::MemoryFile { close_on_exec } => {
-                    let file = seccomp_notif_addfd {
-                        id: call.id,
-                        flags: SECCOMP_ADDFD_FLAG_SEND as u32,
-                        srcfd: self.memory_files.last().map_or(-1, AsRawFd::as_raw_fd) as u32,
-                        newfd: 0,
-                        newfd_flags: if close_on_exec { O_CLOEXEC as u32 } else { 0 },
-                    };
-                    // SAFETY: the request takes this structure, and only reads it.
-                    if unsafe { ioctl(listener, SECCOMP_IOCTL_NOTIF_ADDFD, &file) } >= 0 {
-                        return;
-                    }
-                    (-EMFILE, 0)
-                }
-            };
-        let response = seccomp_notif_resp {
-            id: call.id,
-            val: 0,
-            error,
-            flags,
-        };
-        // SAFETY: the request takes this structure, and only reads it.
-        unsafe { ioctl(listener, SECCOMP_IOCTL_NOTIF_SEND, &response) };
-    }
-
-    fn decide(&mut self, caller: pid_t, call: c_long, args: [u64; 6]) -> Answer {
+    pub fn decide(&mut self, caller: Tracee, registers: Registers) -> Answer {
+        let (call, args) = (registers.call(), registers.arguments());
         let int = |at: usize| args[at] as c_int;
-        let is_datagram =
-            || ![SOCK_STREAM, SOCK_SEQPACKET].contains(&(int(1) & policy::SOCKET_KIND));
         #[allow(non_upper_case_globals)]
         match call {
-            SYS_exit_group => {
-                self.peak_at_exit = self.peak_at_exit.max(process_tree::peak_of(caller));
-                if caller != self.leader {
-                    self.waits_of_the_exited += process_tree::waited_for_a_core(caller);
-                }
-                Answer::Proceed
+            SYS_mmap => self.map(caller.0, args[1], int(2), int(3), int(4)),
+            SYS_memfd_create if self.buffers.has_room() => Answer::Follow(Followed::MemoryFile),
+            SYS_memfd_create => Answer::Fail(EMFILE),
+            SYS_fallocate => Answer::Proceed,
+            SYS_clone if policy::escapes(int(0)) => self.refuse(call),
+            SYS_clone => {
+                self.sent.extend([int(0) & CSIGNAL]);
+                self.fork(int(0) & CLONE_VM != 0)
             }
-            SYS_mmap => self.map(caller, args[1], int(2), int(3), int(4)),
-            SYS_rt_sigaction if discards_children(caller, args[1]) => Answer::Fail(0),
-            SYS_rt_sigaction => Answer::Proceed,
-            SYS_memfd_create => self.memory_file(int(1) as c_uint),
-            SYS_clone if int(0) & policy::NEW_NAMESPACE != 0 => self.refuse(call),
-            SYS_socketpair if !is_datagram() && self.socket_pairs < MAX_BUFFERS => {
-                self.socket_pairs += 1;
+            _ if policy::FORKS.contains(&call) => self.fork(true),
+            _ if policy::EXECUTIONS.contains(&call) => {
+                // While one thread is in `execve`, the others cannot start a thread.
+                self.may_refuse_itself |= self.role == Role::Program;
+                self.was_inspectable = process_tree::is_inspectable(caller.0);
                 Answer::Proceed
             }
             // This is how glibc asks the name service cache about a user; it does without.
@@ -173,15 +138,23 @@ impl Guard {
                 Answer::Fail(EPERM)
             }
             SYS_prlimit64 if int(0) != 0 => self.refuse(call),
-            _ if policy::FUSES.contains(&call) => {
-                self.sent_kill = true;
+            // It only reads a limit.
+            SYS_prlimit64 if args[2] == 0 => Answer::Proceed,
+            SYS_timer_create => {
+                self.sent = Signals::ALL;
                 Answer::Proceed
             }
-            _ if policy::FORKS.contains(&call) => self.fork(),
+            _ if policy::LIMITS.contains(&call) => {
+                self.sent.extend([SIGKILL]);
+                self.may_refuse_itself = true;
+                Answer::Proceed
+            }
             _ if policy::SIGNALS.contains(&call) => {
-                self.sent_kill |= int(1) == SIGKILL || int(2) == SIGKILL;
+                let is_to_a_thread = [SYS_tgkill, SYS_rt_tgsigqueueinfo].contains(&call);
+                self.sent.extend([int(1 + usize::from(is_to_a_thread))]);
                 self.signal(call, int(0))
             }
+            _ if !policy::path_positions(call).is_empty() => self.name_a_file(caller, registers),
             _ if policy::ATTRIBUTES.contains(&call) && self.role == Role::Compiler => {
                 Answer::Fail(0)
             }
@@ -189,17 +162,44 @@ impl Guard {
         }
     }
 
+    /// Takes note of the `result` of a followed call.
+    pub fn returned(&mut self, caller: Tracee, call: Followed, result: i64) {
+        match call {
+            Followed::Fork { .. } => {
+                self.was_refused_a_task |= result == -i64::from(EAGAIN) && !self.may_refuse_itself;
+            }
+            _ if result < 0 => {}
+            Followed::SharedMapping { length } => {
+                self.buffers.add_mapping(caller.0, result as u64, length);
+            }
+            Followed::MemoryFile => self.buffers.add_memory_file(caller.0, result),
+        }
+    }
+
+    /// The kernel hides a process that runs a file which it may not read, and with it its memory.
+    pub fn executed(&mut self, process: Tracee) {
+        if self.was_inspectable && !process_tree::is_inspectable(process.0) {
+            self.stop_for("run a file that cannot be read".to_owned());
+        }
+    }
+
+    /// Has the run stopped, because it has done `act`.
+    pub fn stop_for(&mut self, act: String) {
+        self.refused_act = Some(act);
+        self.must_stop = true;
+    }
+
     fn refuse(&mut self, call: c_long) -> Answer {
         // Calls from this number on are newer than the policy, and C libraries fall back from them.
         const FIRST_UNKNOWN: c_long = 451;
-        if call >= FIRST_UNKNOWN {
+        if !(0..FIRST_UNKNOWN).contains(&call) {
             return Answer::Fail(ENOSYS);
         }
         self.refused_act = Some(policy::purpose(call));
         Answer::Fail(EPERM)
     }
 
-    fn fork(&mut self) -> Answer {
+    fn fork(&mut self, shares_memory: bool) -> Answer {
         if self.tasks >= MAX_TASKS && !self.full {
             self.tasks = process_tree::count_tasks();
             self.full = self.tasks >= MAX_TASKS;
@@ -209,7 +209,7 @@ impl Guard {
             return Answer::Fail(EAGAIN);
         }
         self.tasks += 1;
-        Answer::Proceed
+        Answer::Follow(Followed::Fork { shares_memory })
     }
 
     /// No process can leave the run's process group, so the group is the run.
@@ -227,15 +227,16 @@ impl Guard {
         }
     }
 
-    fn memory_file(&mut self, flags: c_uint) -> Answer {
-        match sys::memory_file() {
-            Ok(file) if self.memory_files.len() < MAX_BUFFERS => {
-                self.memory_files.push(file);
-                Answer::MemoryFile {
-                    close_on_exec: flags & MFD_CLOEXEC != 0,
-                }
+    fn name_a_file(&mut self, caller: Tracee, registers: Registers) -> Answer {
+        match redirect(caller, registers, &self.work) {
+            Redirection::None => Answer::Proceed,
+            Redirection::To(registers) => Answer::Redirect(registers),
+            Redirection::Denied(folder) => {
+                self.refused_act = Some(format!(
+                    "make a file in {folder}, not in TMPDIR, under the `landlock` sandbox"
+                ));
+                Answer::Proceed
             }
-            _ => Answer::Fail(EMFILE),
         }
     }
 
@@ -259,13 +260,12 @@ impl Guard {
         let commits = protection & PROT_WRITE != 0 && flags & MAP_NORESERVE == 0;
         if commits && length > sys::host_memory().0 {
             self.refused_allocation = Some(Bytes(length));
-        } else if flags & MAP_SHARED != 0 && maps_zeroes {
-            self.shared_mappings = self.shared_mappings.saturating_add(length);
-        } else if let Some(input) = self
-            .inputs
-            .iter_mut()
-            .find(|input| Some(input.identity) == identity)
-        {
+        }
+        if flags & MAP_SHARED != 0 && maps_zeroes {
+            return Answer::Follow(Followed::SharedMapping { length });
+        }
+        let mut inputs = self.inputs.iter_mut();
+        if let Some(input) = inputs.find(|input| Some(input.identity) == identity) {
             input.mapped = input.mapped.saturating_add(length).min(input.size);
         }
         Answer::Proceed
@@ -274,19 +274,4 @@ impl Guard {
 
 pub fn too_many_tasks() -> String {
     format!("run more than {MAX_TASKS} processes and threads")
-}
-
-/// Whether this action for SIGCHLD has the kernel reap children, and forget their CPU time.
-fn discards_children(caller: pid_t, action: u64) -> bool {
-    let mut words = [[0; 8]; 2];
-    let read = |memory: File| memory.read_exact_at(words.as_flattened_mut(), action);
-    if action == 0
-        || File::open(format!("/proc/{caller}/mem"))
-            .and_then(read)
-            .is_err()
-    {
-        return false;
-    }
-    let [handler, flags] = words.map(usize::from_ne_bytes);
-    handler == SIG_IGN || flags & SA_NOCLDWAIT as usize != 0
 }

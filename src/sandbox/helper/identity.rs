@@ -77,7 +77,7 @@ impl Identity {
     /// home on the way to a toolchain or to their own binary. Landlock still decides what opens.
     pub fn limit_capabilities(&self) -> Result<()> {
         let mut sets = thread::capabilities(None).doing("read capabilities")?;
-        let Identity::Other(_) = self else {
+        let &Identity::Other(id) = self else {
             sets.effective = CapabilitySet::empty();
             sets.permitted = CapabilitySet::empty();
             sets.inheritable = CapabilitySet::empty();
@@ -92,7 +92,14 @@ impl Identity {
             .and_then(|()| {
                 thread::set_capabilities_secure_bits(CapabilitiesSecureBits::NO_SETUID_FIXUP)
             })
-            .doing("prepare to leave root")
+            .doing("prepare to leave root")?;
+        // A container's root may not look into other users' processes in /proc. What counts there
+        // is the id for file access, so the helper takes that of its programs.
+        if !sets.effective.contains(CapabilitySet::SYS_PTRACE) {
+            // SAFETY: these calls take no pointers.
+            unsafe { (libc::setfsgid(id), libc::setfsuid(id)) };
+        }
+        Ok(())
     }
 }
 

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use rustix::process::{self, Signal};
 
 use super::identity::Identity;
-use super::{folder, process_tree, sys};
+use super::{folder, process_tree, rlimits, sys};
 use crate::sandbox::SandboxMode;
 use crate::util::error::{Doing, Result};
 
@@ -25,6 +25,7 @@ pub struct Kept {
 /// Forks. It returns in the helper, and in the keeper only with an error.
 pub fn split(mode: SandboxMode) -> Result<Kept> {
     leave_the_judge()?;
+    rlimits::lift_hard_limits();
     let isolated = mode == SandboxMode::Namespaces;
     let kept = Kept {
         identity: Identity::choose(mode)?,
@@ -38,8 +39,15 @@ pub fn split(mode: SandboxMode) -> Result<Kept> {
         // The judge learns of the helper's death when the socket closes, so let go of it.
         // SAFETY: from here the keeper only exits, so the socket is not used or closed again.
         unsafe { libc::close(0) };
-        while sys::reap(true).is_ok_and(|ended| ended.is_none_or(|ended| ended.pid != helper)) {}
-        process_tree::end_descendants(|_| {});
+        while sys::reap(sys::ANY, true).is_ok_and(|it| it.is_none_or(|it| it.pid != helper)) {}
+        process_tree::end_descendants(|| {
+            loop {
+                match sys::reap(sys::ANY, false) {
+                    Ok(Some(_)) => {}
+                    none => break none.is_ok(),
+                }
+            }
+        });
     }
     if let Some(scratch) = &kept.scratch {
         let _ = folder::remove(scratch);
@@ -95,18 +103,7 @@ fn fork(isolated: bool, identity: &Identity) -> Result<libc::pid_t> {
         false => (libc::SIGCHLD, "fork"),
     };
     let (mut wait, mut go) = std::io::pipe().doing("make a pipe")?;
-    // SAFETY: with no new stack this is a fork, and the process has one thread.
-    let child = unsafe {
-        libc::syscall(
-            libc::SYS_clone,
-            flags as usize,
-            0usize,
-            0usize,
-            0usize,
-            0usize,
-        )
-    };
-    let child = sys::check(child).doing(what)? as libc::pid_t;
+    let child = sys::fork(flags).doing(what)?;
     if child == 0 {
         drop(go);
         let tied = process::set_parent_process_death_signal(isolated.then_some(Signal::KILL));

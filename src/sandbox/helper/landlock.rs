@@ -17,14 +17,17 @@ use crate::util::error::{Doing, Error, Result};
 /// the seccomp filter covers the rest.
 const VERSION: ABI = ABI::V6;
 
+/// The first version that covers `truncate`.
+pub const COVERS_TRUNCATION: i64 = 3;
+
 /// The first version that keeps signals inside a run.
-const SCOPED_VERSION: i64 = 6;
+pub const SCOPES_SIGNALS: i64 = 6;
 
 /// The files of one view, opened once for all its runs.
 pub struct Rules(Vec<(PathFd, BitFlags<AccessFs>)>);
 
-/// Whether Landlock keeps signals inside a run by itself. It fails if there is no Landlock.
-pub fn scopes_signals() -> Result<bool> {
+/// The version of this kernel's Landlock. It fails if there is none.
+pub fn version() -> Result<i64> {
     const ASK_VERSION: usize = 1;
     // SAFETY: asked for its version, the call takes no pointer.
     let version = unsafe {
@@ -35,7 +38,7 @@ pub fn scopes_signals() -> Result<bool> {
             ASK_VERSION,
         )
     };
-    Ok(sys::check(version).doing("use Landlock")? >= SCOPED_VERSION)
+    sys::check(version).doing("use Landlock")
 }
 
 impl Rules {
@@ -78,7 +81,7 @@ impl Rules {
 }
 
 /// Confines the calling process to `ruleset` and to its own folder in `/proc`, which exists only
-/// now. It does not allocate, so it may run between `vfork` and `execve`.
+/// now. It neither allocates nor sets `errno`, so a child may call it before `execve`.
 pub fn enter(ruleset: RawFd) -> io::Result<()> {
     const RULE_PATH_BENEATH: usize = 1;
     #[repr(C, packed)]
@@ -88,23 +91,14 @@ pub fn enter(ruleset: RawFd) -> io::Result<()> {
     }
     // SAFETY: the path is a C string, and `Rule` is the kernel's `landlock_path_beneath_attr`.
     unsafe {
-        let own = libc::open(c"/proc/self".as_ptr(), libc::O_PATH | libc::O_CLOEXEC);
+        let (own, flags) = (c"/proc/self".as_ptr(), libc::O_PATH | libc::O_CLOEXEC);
+        let open = [libc::AT_FDCWD as _, own as _, flags as _, 0];
         let rule = Rule {
             rights: (AccessFs::ReadFile | AccessFs::ReadDir).bits(),
-            folder: sys::check(own)?,
+            folder: sys::with_pass(libc::SYS_openat, open)? as RawFd,
         };
-        sys::check(libc::syscall(
-            libc::SYS_landlock_add_rule,
-            ruleset,
-            RULE_PATH_BENEATH,
-            &rule,
-            0usize,
-        ))?;
-        sys::check(libc::syscall(
-            libc::SYS_landlock_restrict_self,
-            ruleset,
-            0usize,
-        ))
-        .map(drop)
+        let add = [ruleset as _, RULE_PATH_BENEATH, (&raw const rule) as _, 0];
+        sys::with_pass(libc::SYS_landlock_add_rule, add)?;
+        sys::with_pass(libc::SYS_landlock_restrict_self, [ruleset as _, 0, 0, 0]).map(drop)
     }
 }

@@ -6,19 +6,27 @@
 
 #![allow(unsafe_code)]
 
+mod buffers;
 mod filter;
 mod folder;
 mod guard;
 mod identity;
+mod interrupted;
 mod keeper;
 mod landlock;
+mod meter;
 mod policy;
 mod process_tree;
+mod redirect;
+mod rlimits;
 mod root;
 mod run;
 mod spawn;
 mod stderr;
 mod sys;
+mod tasks;
+mod tracee;
+mod tracer;
 mod watch;
 
 use std::os::fd::{AsFd, FromRawFd};
@@ -61,7 +69,7 @@ extern "C" fn take_over() {
     let Some(mode) = modes.into_iter().find(|mode| mode.to_string() == name) else {
         return;
     };
-    // An abort would signal this process, and so wait for its own guard's consent.
+    // An abort would signal this process, and its own filter forbids that.
     std::panic::set_hook(Box::new(|_| sys::exit(101)));
     // SAFETY: standard input is the socket, and nothing else in this process uses it.
     let socket = unsafe { UnixStream::from_raw_fd(0) };
@@ -75,7 +83,7 @@ extern "C" fn take_over() {
 /// Answers requests until the judge hangs up or something fails. After a failure the helper's
 /// state is unknown, so it is never used again.
 fn serve(socket: &UnixStream, mut runner: Runner) -> Result<()> {
-    wire::send(socket, &Answer::Ok(()), &[]).doing("greet the judge")?;
+    wire::send(socket, &Answer::Ok(runner.shortcomings()), &[]).doing("greet the judge")?;
     loop {
         let (Order::Run(request), fds) = wire::receive(socket).doing("read a request")? else {
             continue;

@@ -3,6 +3,7 @@
 //! The helper adopts orphans, so a run is exactly the helper's descendants. Processes come and go
 //! during a walk: what cannot be read is left out, and no figure comes out too high.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::Read;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
@@ -11,18 +12,26 @@ use std::time::Duration;
 use libc::pid_t;
 
 use super::policy;
-use super::sys::{self, Reaped};
-use crate::sandbox::Activity;
+use super::sys::{self, Signals};
+use crate::sandbox::{Activity, pause};
 use crate::util::error::{Doing, Result};
 
-pub struct Process {
-    pub pid: pid_t,
+struct Process {
+    pid: pid_t,
     parent: pid_t,
     threads: Vec<pid_t>,
 }
 
 /// The processes of a run at one moment, parents before their children.
-pub struct ProcessTree(pub Vec<Process>);
+#[derive(Default)]
+pub struct ProcessTree(Vec<Process>);
+
+/// A mapping of one process.
+pub struct Mapping {
+    pub start: u64,
+    pub length: u64,
+    pub inode: u64,
+}
 
 /// Fails unless this kernel lists a process's children.
 pub fn require_support() -> Result<()> {
@@ -43,30 +52,56 @@ pub fn peak_of(pid: pid_t) -> Option<u64> {
 
 /// How long one thread has been ready to run while others had the cores.
 pub fn waited_for_a_core(thread: pid_t) -> Duration {
-    let stat = read(&format!("/proc/{thread}/schedstat"));
-    Duration::from_nanos(
-        stat.split(' ')
-            .nth(1)
-            .and_then(|nanos| nanos.parse().ok())
-            .unwrap_or(0),
-    )
+    pause::waits_in(&read(&format!("/proc/{thread}/schedstat")))
 }
 
-/// Kills and reaps every descendant of this process. Orphans become its children, so it is done
-/// when it has none.
-pub fn end_descendants(mut reaped: impl FnMut(Reaped)) {
-    loop {
-        match sys::reap(false) {
-            Ok(Some(child)) => reaped(child),
-            Ok(None) => {
-                ProcessTree::take()
-                    .0
-                    .iter()
-                    .for_each(|process| sys::kill(process.pid));
-                std::thread::sleep(Duration::from_micros(200));
-            }
-            Err(_) => return,
-        }
+/// The page faults of a process's own threads.
+pub fn faults_of(pid: pid_t) -> u64 {
+    let (minor, major) = (10, 12);
+    stat_sum(pid, &[minor, major])
+}
+
+/// Whether `signal` would have no effect on this thread.
+pub fn ignores(thread: pid_t, signal: libc::c_int) -> bool {
+    const BY_DEFAULT: [libc::c_int; 4] =
+        [libc::SIGCHLD, libc::SIGCONT, libc::SIGURG, libc::SIGWINCH];
+    let status = read(&format!("/proc/{thread}/status"));
+    let is_in = |name| {
+        let set = value(&status, name).and_then(|hex| u64::from_str_radix(hex, 16).ok());
+        set.is_some_and(|set| Signals(set).contains(signal))
+    };
+    is_in("SigIgn:") || BY_DEFAULT.contains(&signal) && !is_in("SigCgt:")
+}
+
+/// Whether the helper may see this thread's descriptors and mappings.
+pub fn is_inspectable(thread: pid_t) -> bool {
+    let folder = fs::read_link(format!("/proc/{thread}/cwd"));
+    !folder.is_err_and(|cause| cause.kind() == std::io::ErrorKind::PermissionDenied)
+}
+
+/// The mappings of files and of shared memory that a thread has.
+pub fn mappings_of(thread: pid_t) -> Vec<Mapping> {
+    // A line is `START-END PERMISSIONS OFFSET DEVICE INODE NAME`.
+    let parse = |line: &str| {
+        let mut fields = line.split(' ');
+        let (start, end) = fields.next()?.split_once('-')?;
+        let [start, end] = [start, end].map(|hex| u64::from_str_radix(hex, 16).ok());
+        Some(Mapping {
+            start: start?,
+            length: end? - start?,
+            inode: fields.nth(3)?.parse().ok().filter(|&inode| inode != 0)?,
+        })
+    };
+    let maps = read(&format!("/proc/{thread}/maps"));
+    maps.lines().filter_map(parse).collect()
+}
+
+/// Kills every descendant of this process. `reap` takes in those that have ended, and says whether
+/// any is left: orphans become this process's children, so it is done when it has none.
+pub fn end_descendants(mut reap: impl FnMut() -> bool) {
+    while reap() {
+        ProcessTree::take().ids().for_each(sys::kill);
+        std::thread::sleep(Duration::from_micros(200));
     }
 }
 
@@ -89,22 +124,17 @@ impl ProcessTree {
         ProcessTree(found)
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = pid_t> {
+        self.0.iter().map(|process| process.pid)
+    }
+
     pub fn tasks(&self) -> usize {
         self.0.iter().map(|process| process.threads.len()).sum()
     }
 
     /// CPU time of these processes and of the children that they have waited for.
     pub fn cpu(&self) -> Duration {
-        let ticks = self.0.iter().map(|process| {
-            let stat = read(&format!("/proc/{}/stat", process.pid));
-            // The name, which may hold anything, ends at the last parenthesis.
-            let fields = stat.rsplit(')').next().unwrap_or("").split_whitespace();
-            fields
-                .skip(11)
-                .take(4)
-                .flat_map(str::parse::<u64>)
-                .sum::<u64>()
-        });
+        let ticks = self.ids().map(|pid| stat_sum(pid, &[14, 15, 16, 17]));
         Duration::from_millis(ticks.sum::<u64>() * 1000 / rustix::param::clock_ticks_per_second())
     }
 
@@ -149,11 +179,18 @@ impl ProcessTree {
         }
     }
 
-    /// Resident bytes, without shared memory: the guard and the work folder account for that.
+    /// Resident and swapped bytes, without shared memory: the buffers and the work folder have that.
     /// Pages that several processes share count once, which is slow to work out; so a total that
     /// cannot pass `known_peak` is not refined.
-    pub fn memory(&self, known_peak: u64, mapped_input: u64) -> u64 {
-        let own_space = |p: &&Process| self.0.len() == 1 || !sys::share_memory(p.pid, p.parent);
+    pub fn memory(
+        &self,
+        known_peak: u64,
+        mapped_input: u64,
+        is_in_vfork: impl Fn(pid_t) -> bool,
+    ) -> u64 {
+        let own_space = |p: &&Process| {
+            self.0.len() == 1 || !(is_in_vfork(p.pid) || sys::share_memory(p.pid, p.parent))
+        };
         let processes: Vec<_> = self
             .0
             .iter()
@@ -170,14 +207,14 @@ impl ProcessTree {
             .unwrap_or(0)
             .saturating_sub(mapped_input)
             + each("VmPTE:").sum::<u64>();
-        let at_most = overhead + each("RssAnon:").sum::<u64>();
+        let at_most = overhead + each("RssAnon:").chain(each("VmSwap:")).sum::<u64>();
         if processes.len() == 1 || at_most <= known_peak {
             return at_most;
         }
         let shares = || -> u64 {
             let share = |p: &Process| {
                 p.thread_files("smaps_rollup")
-                    .find_map(|text| size(&text, "Pss_Anon:"))
+                    .find_map(|text| Some(size(&text, "Pss_Anon:")? + size(&text, "SwapPss:")?))
             };
             let share_or_all = |p: &Process| share(p).or_else(|| size(&p.status(), "RssAnon:"));
             processes
@@ -195,31 +232,26 @@ impl ProcessTree {
     /// The inode of each pipe that these processes have open.
     pub fn open_pipes(&self) -> Vec<u64> {
         self.open_files()
-            .filter(|file| file.file_type().is_fifo())
-            .map(|pipe| pipe.ino())
+            .filter(|(_, file)| file.file_type().is_fifo())
+            .map(|(_, pipe)| pipe.ino())
             .collect()
     }
 
-    fn open_files(&self) -> impl Iterator<Item = fs::Metadata> {
-        self.0.iter().flat_map(|process| {
-            let folder = format!("/proc/{}/fd", process.pid);
-            numbered_entries(&folder)
-                .into_iter()
-                .flat_map(move |fd| fs::metadata(format!("{folder}/{fd}")))
-        })
+    /// Each descriptor's link in `/proc`, and the file that it leads to.
+    pub fn open_files(&self) -> impl Iterator<Item = (String, fs::Metadata)> {
+        let links = self.0.iter().flat_map(|process| {
+            process.of_a_living_thread(|thread| {
+                let folder = format!("/proc/{thread}/fd");
+                let numbers = numbered_entries(&folder).into_iter();
+                numbers.map(|fd| format!("{folder}/{fd}")).collect()
+            })
+        });
+        links.filter_map(|link| fs::metadata(&link).ok().map(|file| (link, file)))
     }
 
-    /// Bytes in files on `device` that are open but have no name any more.
-    pub fn nameless_files(&self, device: u64) -> u64 {
-        let nameless = self
-            .open_files()
-            .filter(|file| file.nlink() == 0 && file.dev() == device);
-        let mut files: Vec<_> = nameless
-            .map(|file| (file.ino(), file.blocks() * 512))
-            .collect();
-        files.sort_unstable();
-        files.dedup_by_key(|(inode, _)| *inode);
-        files.iter().map(|(_, bytes)| bytes).sum()
+    pub fn mapped_inodes(&self) -> HashSet<u64> {
+        let mappings = (self.0.iter()).flat_map(|process| process.of_a_living_thread(mappings_of));
+        mappings.map(|mapping| mapping.inode).collect()
     }
 }
 
@@ -227,6 +259,12 @@ impl Process {
     fn thread_files(&self, name: &str) -> impl Iterator<Item = String> {
         (self.threads.iter())
             .map(move |thread| read(&format!("/proc/{}/task/{thread}/{name}", self.pid)))
+    }
+
+    /// What all threads share. One that has exited shows none of it.
+    fn of_a_living_thread<T>(&self, list: impl Fn(pid_t) -> Vec<T>) -> Vec<T> {
+        let mut lists = self.threads.iter().map(|&thread| list(thread));
+        lists.find(|list| !list.is_empty()).unwrap_or_default()
     }
 
     /// The first thread may have exited, and then shows no memory.
@@ -254,12 +292,32 @@ fn numbered_entries(folder: &str) -> Vec<i32> {
 /// A process names itself, so these files need not be UTF-8.
 fn read(path: &str) -> String {
     let mut bytes = Vec::with_capacity(2048);
-    let _ = File::open(path).and_then(|file| file.take(1 << 20).read_to_end(&mut bytes));
+    let _ = File::open(path).and_then(|file| file.take(16 << 20).read_to_end(&mut bytes));
     String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// The sum of these fields of a process's `stat` file, numbered as in proc_pid_stat(5).
+fn stat_sum(pid: pid_t, wanted: &[usize]) -> u64 {
+    let stat = read(&format!("/proc/{pid}/stat"));
+    // The second field is the name, which may hold anything, and ends at the last parenthesis.
+    let fields = (3..).zip(stat.rsplit(')').next().unwrap_or("").split_whitespace());
+    let fields = fields.filter(|(number, _)| wanted.contains(number));
+    fields.flat_map(|(_, field)| field.parse::<u64>()).sum()
+}
+
+/// The rest of the line that begins with `name`.
+fn value<'a>(text: &'a str, name: &str) -> Option<&'a str> {
+    let rest = text.split('\n').find_map(|line| line.strip_prefix(name));
+    rest.map(str::trim)
 }
 
 /// The value, in bytes, of a line such as `RssAnon:   12 kB`.
 fn size(text: &str, name: &str) -> Option<u64> {
-    let value = text.split('\n').find_map(|line| line.strip_prefix(name))?;
-    Some(value.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
+    Some(
+        value(text, name)?
+            .strip_suffix(" kB")?
+            .parse::<u64>()
+            .ok()?
+            << 10,
+    )
 }

@@ -1,24 +1,28 @@
 //! Follows one running program to its end, and gathers the evidence.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
-use libc::pid_t;
+use libc::c_int;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, PidfdFlags, pidfd_open};
 use wildmatch::WildMatch;
 
 use super::folder::{Contents, Folder};
 use super::guard::{self, Guard};
+use super::meter::{Meter, Sample};
 use super::process_tree::{self, ProcessTree};
+use super::rlimits::HostLimits;
+use super::spawn::Spawned;
 use super::stderr::Stderr;
-use super::sys::{self, Reaped};
-use crate::sandbox::ending::{Evidence, Status, Stop, Usage};
+use super::sys::{self, Signals};
+use super::tasks::Tasks;
+use super::tracer::{Moment, Tracer};
+use crate::sandbox::ending::{Evidence, HostFault, Status, Stop, Usage};
 use crate::sandbox::job::{MAX_ENTRIES, MAX_TASKS};
 use crate::sandbox::wire::{self, Answer, News, Order, Request};
-use crate::sandbox::{Probe, Role};
+use crate::sandbox::{PauseDetector, Probe, Role};
 use crate::util::error::{Doing, Error, Result};
 use crate::util::units::Bytes;
 
@@ -29,14 +33,23 @@ const SAMPLE_EVERY: Duration = Duration::from_millis(10);
 const TRICKLE: usize = 8 << 10;
 const NAP: Duration = Duration::from_millis(1);
 
+/// The wall time that a run is given for each stop of one of its threads.
+const PER_STOP: Duration = Duration::from_micros(200);
+
+/// So many stops slow a program noticeably.
+const MANY_STOPS: u32 = 10_000;
+
 /// What a run is watched through.
-pub struct Scene<'a> {
+pub struct Surroundings<'a> {
     pub request: &'a Request,
     pub judge: &'a UnixStream,
-    pub listener: Option<BorrowedFd<'a>>,
-    /// Standard input, and the files that were put in the work folder.
-    pub inputs: Vec<Metadata>,
+    /// Readable when a task has stopped or ended.
+    pub child_signals: BorrowedFd<'a>,
+    pub is_traced: bool,
+    pub host_limits: &'a HostLimits,
+    pub pauses: &'a mut PauseDetector,
     pub stdout: &'a File,
+    pub stderr: &'a mut Stderr,
     pub folder: &'a Folder,
     /// What the folder held before the program started.
     pub given: Contents,
@@ -45,65 +58,62 @@ pub struct Scene<'a> {
 
 /// One run, from just after its start.
 pub struct Watch<'a> {
-    scene: Scene<'a>,
-    stderr: &'a mut Stderr,
-    leader: pid_t,
+    around: Surroundings<'a>,
+    program: &'a Spawned,
     started: Instant,
-    guard: Guard,
-    /// How the first process ended, and when.
-    ended: Option<(Status, Duration)>,
+    tasks: Tasks,
+    tracer: Tracer,
+    meter: Meter,
+    /// When the first process ended.
+    wall: Option<Duration>,
     stop: Option<Stop>,
-    /// CPU time of the processes reaped so far, and the highest total of any sample.
-    reaped_cpu: Duration,
-    sampled_cpu: Duration,
-    /// The highest resident peak of one reaped process, and the highest total of any sample.
-    reaped_peak: u64,
-    sampled_peak: u64,
-    output: u64,
-    waited_for_a_core: Duration,
-    own_waits_at_first_sample: Option<Duration>,
+    /// The wall time that is not the program's doing.
+    excused: Duration,
+    was_disk_full: bool,
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(scene: Scene<'a>, stderr: &'a mut Stderr, leader: pid_t, started: Instant) -> Self {
+    pub fn new(
+        around: Surroundings<'a>,
+        program: &'a Spawned,
+        guard: Guard,
+        started: Instant,
+    ) -> Self {
         Watch {
-            guard: Guard::new(scene.request.role, leader, &scene.inputs),
-            scene,
-            stderr,
-            leader,
+            tasks: Tasks::new(program.pid, around.is_traced),
+            tracer: Tracer::new(program.pid, guard),
+            meter: Meter::new(around.request.limits, around.request.role, around.given),
+            around,
+            program,
             started,
-            ended: None,
+            wall: None,
             stop: None,
-            reaped_cpu: Duration::ZERO,
-            sampled_cpu: Duration::ZERO,
-            reaped_peak: 0,
-            sampled_peak: 0,
-            output: 0,
-            waited_for_a_core: Duration::ZERO,
-            own_waits_at_first_sample: None,
+            excused: Duration::ZERO,
+            was_disk_full: false,
         }
     }
 
     /// Returns once no process of the run is left.
     pub fn finish(mut self) -> Result<Evidence> {
         let followed = self.follow();
+        self.around.pauses.look();
+        // From here on the helper sends signals itself.
+        let received = Signals(self.tasks.fatal_signals.0 | self.tracer.delivered.0);
         // The group's id is safe to use while its leader, or any other member, is unreaped.
-        if self.ended.is_none() {
-            sys::kill(-self.leader);
+        if self.wall.is_none() {
+            sys::kill(-self.program.pid);
         }
-        process_tree::end_descendants(|child| self.account(child));
+        process_tree::end_descendants(|| self.attend());
         followed?;
-        self.measure(&ProcessTree(Vec::new()));
-        self.evidence()
+        self.measure(&ProcessTree::default());
+        self.evidence(received)
     }
 
     /// Returns when the first process has ended, or when the run must be stopped.
     fn follow(&mut self) -> Result<()> {
-        let leader = Pid::from_raw(self.leader).ok_or_else(|| Error::judge("no process"))?;
-        let exit = pidfd_open(leader, PidfdFlags::empty()).doing("watch the program")?;
         let mut next_sample = self.started + SAMPLE_EVERY;
         let mut nap_until = self.started;
-        while self.stop.is_none() && self.ended.is_none() {
+        while self.stop.is_none() {
             let now = Instant::now();
             let napping = now < nap_until;
             let until = if napping {
@@ -112,22 +122,24 @@ impl<'a> Watch<'a> {
                 next_sample
             };
             let sources = [
-                Some(exit.as_fd()),
-                Some(self.scene.judge.as_fd()),
-                self.scene.listener,
-                (!napping).then(|| self.stderr.reader()),
+                Some(self.around.child_signals),
+                Some(self.around.judge.as_fd()),
+                (!napping).then(|| self.around.stderr.reader()),
             ];
-            let [exited, ordered, called, wrote] = wait_for(sources, until - now)?;
-            if exited {
+            let timeout = until.saturating_duration_since(now);
+            let pauses = &mut self.around.pauses;
+            let [changed, ordered, wrote] = pauses.sleep(timeout, || wait_for(sources, timeout))?;
+            if changed {
+                let _ = rustix::io::read(self.around.child_signals, &mut [0; 256]);
+                self.attend();
+            }
+            if self.wall.is_some() {
                 break;
             }
             if ordered {
                 self.obey()?;
             }
-            if let Some(listener) = self.scene.listener.filter(|_| called) {
-                self.guard.answer(listener);
-            }
-            if wrote && self.stderr.drain().doing("read standard error")? < TRICKLE {
+            if wrote && self.around.stderr.drain().doing("read standard error")? < TRICKLE {
                 nap_until = Instant::now() + NAP;
             }
             if Instant::now() >= next_sample {
@@ -138,8 +150,35 @@ impl<'a> Watch<'a> {
         Ok(())
     }
 
+    /// Deals with the tasks that have stopped or ended, and returns whether any is left.
+    fn attend(&mut self) -> bool {
+        let changes = self.tasks.collect();
+        if self.tasks.first.is_some() {
+            self.wall.get_or_insert_with(|| self.started.elapsed());
+        }
+        changes.ended.iter().for_each(|&it| self.tracer.ended(it));
+        for stop in &changes.stopped {
+            match Tracer::moment(stop) {
+                Some(Moment::Exit) => {
+                    self.look_at_the_disk(0);
+                    if self.tracer.guard.buffers.are_in_use() {
+                        self.measure(&ProcessTree::take());
+                    }
+                }
+                Some(Moment::Disk { wanted }) => self.look_at_the_disk(wanted),
+                None => {}
+            }
+            self.tracer.handle(stop, &mut self.tasks);
+            if self.tracer.guard.must_stop && self.stop.is_none() && self.wall.is_none() {
+                self.stop = Some(Stop::Forbidden);
+                sys::kill(-self.program.pid);
+            }
+        }
+        !changes.are_final
+    }
+
     fn obey(&mut self) -> Result<()> {
-        let judge = self.scene.judge;
+        let judge = self.around.judge;
         match wire::receive(judge)
             .map_err(|_| Error::judge("the judge hung up"))?
             .0
@@ -147,12 +186,12 @@ impl<'a> Watch<'a> {
             Order::Run(_) => return Err(Error::judge("a request came during a run")),
             Order::Stop(why) => self.stop = Some(why),
             Order::Probe => {
-                let census = ProcessTree::take();
+                let tree = ProcessTree::take();
                 let probe = Probe {
-                    activity: census.activity(),
-                    open_pipes: census.open_pipes(),
-                    cpu: self.reaped_cpu + census.cpu(),
-                    waited_for_a_core: self.waits(&census),
+                    activity: tree.activity(),
+                    open_pipes: tree.open_pipes(),
+                    cpu: self.tasks.cpu(&tree),
+                    excused: self.excuses(&tree),
                 };
                 wire::send(judge, &Answer::Ok(News::Probed(probe)), &[]).doing("reply")?;
             }
@@ -161,136 +200,136 @@ impl<'a> Watch<'a> {
     }
 
     fn sample(&mut self) {
-        while let Ok(Some(child)) = sys::reap(false) {
-            self.account(child);
+        let tree = ProcessTree::take();
+        // A process that has ended counts as a task until its parent waits for it, unseen.
+        self.tracer.guard.task_ended();
+        if self.program.has_begun() {
+            self.measure(&tree);
         }
-        if self.ended.is_some() {
-            return;
-        }
-        let census = ProcessTree::take();
-        self.guard.sampled();
-        self.own_waits_at_first_sample.get_or_insert_with(own_waits);
-        self.measure(&census);
-        let limits = &self.scene.request.limits;
+        self.look_at_the_disk(0);
+        let Request { limits, pipes, .. } = self.around.request;
+        // In this order, so that no pause is in the wall time that has not been noticed.
         let wall = self.started.elapsed();
+        self.around.pauses.look();
         if wall > limits.wall() {
-            self.waited_for_a_core = self.waited_for_a_core.max(self.waits(&census));
+            self.excused = self.excused.max(self.excuses(&tree));
         }
-        if self.sampled_cpu > limits.time_to_stop()
-            || self.sampled_peak > limits.memory.0
-            || self.output > limits.output.0
-        {
+        let is_late = wall > limits.wall_at_most() + self.around.pauses.paused
+            || pipes.is_empty() && wall > limits.wall() + self.excused;
+        if self.meter.is_past_a_limit() {
             self.stop = Some(Stop::Figures);
-        } else if wall > limits.wall_at_most()
-            || self.scene.request.pipes.is_empty() && wall > limits.wall() + self.waited_for_a_core
-        {
+        } else if is_late {
             self.stop = Some(Stop::Wall);
-        } else if census.tasks() > 2 * MAX_TASKS {
-            // Only where there is no guard to refuse them.
-            self.stop = Some(Stop::Tasks);
-            self.guard.refused_act = Some(guard::too_many_tasks());
+        } else if tree.tasks() > 2 * MAX_TASKS {
+            // Only where the run is not traced, and so nothing refuses them.
+            self.stop = Some(Stop::Forbidden);
+            self.tracer.guard.stop_for(guard::too_many_tasks());
         }
     }
 
-    /// How long the run has waited for a core. It waits for the guard too, so the helper's own
-    /// waits count.
-    fn waits(&self, census: &ProcessTree) -> Duration {
-        let of_the_helper =
-            own_waits().saturating_sub(self.own_waits_at_first_sample.unwrap_or(Duration::MAX));
-        census.waited_for_a_core() + self.guard.waits_of_the_exited + of_the_helper
+    /// How long the run has been paused, or has waited for a core or for the helper.
+    fn excuses(&self, tree: &ProcessTree) -> Duration {
+        let pauses = &self.around.pauses;
+        let of_the_helper = pauses.paused + pauses.waited_for_a_core + PER_STOP * self.tracer.stops;
+        tree.waited_for_a_core() + self.tasks.waits_of_the_ended + of_the_helper
     }
 
-    fn measure(&mut self, census: &ProcessTree) {
-        let Scene {
-            folder,
-            given,
-            collect,
-            stdout,
-            request,
-            ..
-        } = self.scene;
-        let contents = folder.measure(collect);
-        let nameless = folder
-            .device_of_nameless_files()
-            .map_or(0, |device| census.nameless_files(device));
-        let in_folder = (contents.bytes + nameless)
-            .saturating_sub(given.bytes.saturating_sub(given.output_bytes) + contents.output_bytes);
-        let parked = self.guard.parked().saturating_add(in_folder);
-        // Nobody reads a compiler's figure, so it need be exact only past the limit.
-        let known_peak = match request.role {
-            Role::Program => self.sampled_peak,
-            Role::Compiler => request.limits.memory.0,
+    fn measure(&mut self, tree: &ProcessTree) {
+        let sample = Sample {
+            tree,
+            folder: self.around.folder.measure(self.around.collect),
+            printed: match self.around.request.role {
+                Role::Program => self.around.stdout.metadata().map_or(0, |file| file.len()),
+                Role::Compiler => self.around.stderr.total,
+            },
         };
-        let resident = census.memory(known_peak.saturating_sub(parked), self.guard.mapped_input());
-        self.sampled_peak = self.sampled_peak.max(parked.saturating_add(resident));
-        self.sampled_cpu = self.sampled_cpu.max(self.reaped_cpu + census.cpu());
-        let printed = match request.role {
-            Role::Program => length(stdout),
-            Role::Compiler => self.stderr.total,
-        };
-        self.output = self.output.max(printed + contents.output);
-        if contents.entries > MAX_ENTRIES {
+        if sample.folder.entries > MAX_ENTRIES {
             self.stop = Some(Stop::Entries);
         }
+        self.meter.record(sample, &self.tasks, &mut self.tracer);
     }
 
-    fn account(&mut self, child: Reaped) {
-        self.reaped_cpu += child.cpu;
-        // The kernel's figure is never below the helper's own size, which a process has until
-        // `execve`. Down there, the one that the guard read is the true one.
-        let is_the_helpers = child.peak.0 <= sys::own_peak().0 + Bytes::kib(512).0;
-        let peak = match self.guard.peak_at_exit {
-            _ if !is_the_helpers => child.peak.0,
-            Some(peak) => peak,
-            None if self.sampled_peak > 0 => 0,
-            // No more than this is known of a program that was killed at once.
-            None => child.peak.min(self.scene.request.limits.memory).0,
-        };
-        self.reaped_peak = self.reaped_peak.max(peak);
-        if child.pid == self.leader {
-            self.ended = Some((child.status, self.started.elapsed()));
+    /// Notes if the disk under the work folder is full, or lacks `wanted` bytes that the run may have.
+    fn look_at_the_disk(&mut self, wanted: u64) {
+        let Request { limits, role, .. } = self.around.request;
+        let wanted = if wanted <= limits.memory.0 { wanted } else { 0 };
+        let folder = self.around.folder;
+        // A compiler removes its files when it fails, so a quota has to be noticed before that.
+        if !self.was_disk_full
+            && (folder.lacks(wanted) || *role == Role::Compiler && folder.refuses_a_write())
+        {
+            self.was_disk_full = true;
+            // The run may have filled it by passing its own limits.
+            self.measure(&ProcessTree::take());
         }
     }
 
-    fn evidence(self) -> Result<Evidence> {
-        let (status, wall) = self
-            .ended
-            .ok_or_else(|| Error::judge("the program vanished"))?;
-        let limits = &self.scene.request.limits;
-        let mapped_input = self.guard.mapped_input();
-        let usage = Usage {
-            cpu: self.reaped_cpu.max(self.sampled_cpu),
-            wall,
-            memory: Bytes(
-                self.sampled_peak
-                    .max(self.reaped_peak.saturating_sub(mapped_input)),
-            ),
+    /// `received` are the signals that reached the run before the helper ended it.
+    fn evidence(self, received: Signals) -> Result<Evidence> {
+        let ended = self.tasks.first.as_ref().zip(self.wall);
+        let (first, wall) = ended.ok_or_else(|| Error::judge("the program vanished"))?;
+        let guard = &self.tracer.guard;
+        // Of an untraced run nothing is known to be sent from outside.
+        let is_from_outside = |signal: &c_int| {
+            self.around.is_traced && received.contains(*signal) && !guard.sent.contains(*signal)
         };
-        let own_doing =
-            self.stop.is_some() || self.guard.sent_kill || self.scene.listener.is_none();
-        let within_limits = usage.cpu <= limits.time && usage.memory <= limits.memory;
-        if status == Status::Signal(libc::SIGKILL) && !own_doing && within_limits {
-            return Err(Error::judge(
-                "something outside the run killed the program; the host may be out of memory",
+        let mut evidence = Evidence {
+            status: first.status,
+            stop: self.stop,
+            usage: Usage {
+                cpu: self.meter.cpu,
+                wall,
+                memory: self.meter.peak(&self.tasks, &self.tracer),
+            },
+            output: Bytes(self.meter.output),
+            refused_allocation: guard.refused_allocation,
+            refused_act: guard.refused_act.clone(),
+            remarks: self.around.host_limits.low_ones().collect(),
+            was_paused: self.around.pauses.was_disturbed()
+                || [libc::SIGSTOP, libc::SIGTSTP].iter().any(is_from_outside),
+            host_fault: None,
+        };
+        if self.tracer.stops >= MANY_STOPS {
+            let stops = self.tracer.stops;
+            evidence.remarks.push(format!(
+                "the sandbox stopped it {stops} times to look at its signals, threads and processes, which slows it"
             ));
         }
-        Ok(Evidence {
-            status,
-            stop: self.stop,
-            usage,
-            output: Bytes(self.output),
-            refused_allocation: self.guard.refused_allocation,
-            refused_act: self.guard.refused_act,
-        })
+        let signals = [libc::SIGKILL, libc::SIGTERM, libc::SIGINT];
+        let signal = signals.into_iter().find(is_from_outside);
+        evidence.host_fault = self.host_fault(&evidence, signal);
+        Ok(evidence)
     }
-}
 
-fn own_waits() -> Duration {
-    process_tree::waited_for_a_core(std::process::id() as pid_t)
-}
-
-fn length(file: &File) -> u64 {
-    file.metadata().map_or(0, |file| file.len())
+    fn host_fault(&self, run: &Evidence, signal_from_outside: Option<c_int>) -> Option<HostFault> {
+        let Surroundings {
+            request,
+            folder,
+            host_limits,
+            ..
+        } = self.around;
+        let has_failed = run.status != Status::Code(0);
+        let overflowed = self.tracer.overflowed_its_stack;
+        // A full disk means nothing to a program that writes no file.
+        let needed_the_disk = folder.was_changed() || !request.collect.is_empty();
+        let needed_the_disk = needed_the_disk || has_failed && run.stop.is_none();
+        if let Some(limit) = host_limits.blame(run, request, overflowed)
+            && run.stop.is_none()
+        {
+            Some(HostFault::Limit(limit))
+        } else if needed_the_disk
+            && (self.was_disk_full || folder.lacks(0) || folder.refuses_a_write())
+        {
+            Some(HostFault::DiskFull)
+        } else if self.tracer.guard.was_refused_a_task {
+            Some(HostFault::NoTask)
+        } else {
+            // Far past the time limit, the kernel sends SIGKILL by itself.
+            let is_in_time = run.usage.cpu <= request.limits.time;
+            let signal = signal_from_outside.filter(|_| is_in_time && !self.tracer.guard.must_stop);
+            signal.map(HostFault::Signal)
+        }
+    }
 }
 
 /// Waits until one of `sources` is ready or `timeout` has passed, and says which are ready.

@@ -22,7 +22,7 @@ use super::attempt::{Played, Repeats};
 use crate::check::{Case, Check, CheckerProgram, Opinion, Pass, Review};
 use crate::judging::Judge;
 use crate::problem::{Kind, Wiring};
-use crate::sandbox::{Ending, Job, Limits, Outcome, Turn, Usage, memory_file};
+use crate::sandbox::{Ending, Job, Limits, Outcome, Turn, Usage, memory_file, repeat_if_disturbed};
 use crate::util::error::{Doing, Error, Result};
 use crate::util::units::show_time;
 use session::{InteractionSession, Record};
@@ -147,7 +147,8 @@ impl<'a> Interaction<'a> {
     }
 
     fn play(&self, turn: &Turn, is_transcribed: bool) -> Result<Record> {
-        InteractionSession::set(self, turn, is_transcribed)?.play()
+        let play = || InteractionSession::set(self, turn, is_transcribed)?.play();
+        repeat_if_disturbed(play, |record| record.was_paused)
     }
 
     fn review(&self, outcome: Outcome) -> Result<Review> {

@@ -8,7 +8,9 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::Interaction;
 use super::transcript::{Speaker, Transcript};
 use crate::check::Review;
-use crate::sandbox::{Activity, Channel, Ending, Outcome, Probe, Running, Stop, Turn};
+use crate::sandbox::{
+    Activity, Channel, Ending, Outcome, PauseDetector, Probe, Running, Stop, Turn,
+};
 use crate::util::error::{Doing, Result};
 
 /// How often a jury program is looked at while the end of its input is held back.
@@ -34,6 +36,10 @@ pub struct InteractionSession<'a> {
     started: Instant,
     /// The wall time that is not the submission's doing.
     excused: Duration,
+    /// The wall time that is the doing of neither side.
+    excused_for_the_jury: Duration,
+    /// The programs go on while the judge is stopped, but may be waiting for it to close a pipe.
+    pauses: PauseDetector,
     /// Since when the jury is kept from seeing that a run has ended.
     held_since: Option<Instant>,
     was_still: bool,
@@ -57,6 +63,8 @@ pub struct Record {
     /// Whether one wrote more than the output limit after the jury had accepted.
     pub is_flooded: bool,
     pub transcript: Option<Transcript>,
+    /// Whether the judge or any of the programs stood still for a while.
+    pub was_paused: bool,
 }
 
 impl<'a> InteractionSession<'a> {
@@ -90,6 +98,8 @@ impl<'a> InteractionSession<'a> {
             seats,
             started: Instant::now(),
             excused: Duration::ZERO,
+            excused_for_the_jury: Duration::ZERO,
+            pauses: PauseDetector::start(),
             held_since: None,
             was_still: false,
             last_look: Instant::now(),
@@ -110,7 +120,11 @@ impl<'a> InteractionSession<'a> {
             if self.is_anyone_seated() && self.time_left().is_zero() {
                 self.mind_the_clock()?;
             }
+            if self.jury.is_some() && self.is_the_jury_late() {
+                self.mind_the_jurys_clock()?;
+            }
         }
+        self.record.was_paused |= self.pauses.was_disturbed();
         self.stop_jury()?;
         for running in self.seats.iter_mut().filter_map(|seat| seat.running.take()) {
             self.record.runs.push(running.stop(Stop::Needless)?);
@@ -141,7 +155,12 @@ impl<'a> InteractionSession<'a> {
 
     fn time_left(&self) -> Duration {
         let wall = self.dialogue.limits.wall() * self.seats.len() as u32;
-        (wall + self.excused).saturating_sub(self.started.elapsed())
+        (wall + self.excused + self.pauses.paused).saturating_sub(self.started.elapsed())
+    }
+
+    fn is_the_jury_late(&self) -> bool {
+        let wall = self.dialogue.jury.limits.wall();
+        self.started.elapsed() > wall + self.excused_for_the_jury + self.pauses.paused
     }
 
     /// Waits for something to do, and takes in the programs that have ended.
@@ -165,9 +184,9 @@ impl<'a> InteractionSession<'a> {
             _ if self.is_anyone_seated() => self.time_left().min(LOOK),
             _ => MAX_HOLD,
         };
-        let timeout = Timespec::try_from(timeout).doing("set a timeout")?;
-        rustix::io::retry_on_intr(|| poll(&mut sources, Some(&timeout)))
-            .doing("wait for the programs")?;
+        let timespec = Timespec::try_from(timeout).doing("set a timeout")?;
+        let wait = || rustix::io::retry_on_intr(|| poll(&mut sources, Some(&timespec)));
+        (self.pauses.sleep(timeout, wait)).doing("wait for the programs")?;
         let mut ready = sources.iter().map(|source| !source.revents().is_empty());
         let ended: Vec<bool> = programs()
             .map(|it| it.is_some() && ready.next() == Some(true))
@@ -176,7 +195,7 @@ impl<'a> InteractionSession<'a> {
             self.end_run(index, None)?;
         }
         match ended.last() {
-            Some(true) => self.end_jury(),
+            Some(true) => self.end_jury(None),
             _ => Ok(()),
         }
     }
@@ -206,11 +225,10 @@ impl<'a> InteractionSession<'a> {
 
     fn end_run(&mut self, index: usize, why: Option<Stop>) -> Result<()> {
         let seat = &mut self.seats[index];
-        let outcome = match (seat.running.take(), why) {
-            (Some(running), Some(why)) => running.stop(why)?,
-            (Some(running), None) => running.finish()?,
-            (None, _) => return Ok(()),
+        let Some(outcome) = end(&mut seat.running, why)? else {
+            return Ok(());
         };
+        self.record.was_paused |= outcome.was_paused;
         seat.from_jury.desert().doing("drain a pipe")?;
         if !outcome.succeeded() {
             self.record.failed.get_or_insert(self.record.runs.len());
@@ -235,11 +253,11 @@ impl<'a> InteractionSession<'a> {
         }
     }
 
-    fn end_jury(&mut self) -> Result<()> {
-        let Some(jury) = self.jury.take() else {
+    fn end_jury(&mut self, why: Option<Stop>) -> Result<()> {
+        let Some(outcome) = end(&mut self.jury, why)? else {
             return Ok(());
         };
-        let outcome = jury.finish()?;
+        self.record.was_paused |= outcome.was_paused;
         self.excused = self.excused.max(outcome.usage.cpu);
         self.excused += GRACE.saturating_sub(self.time_left());
         let review = self.dialogue.review(outcome)?;
@@ -255,9 +273,7 @@ impl<'a> InteractionSession<'a> {
     }
 
     fn stop_jury(&mut self) -> Result<()> {
-        self.jury
-            .take()
-            .map_or(Ok(()), |jury| jury.stop(Stop::Needless).map(drop))
+        end(&mut self.jury, Some(Stop::Needless)).map(drop)
     }
 
     /// Finds out whether the jury has dealt with all that was said before a run ended.
@@ -304,11 +320,7 @@ impl<'a> InteractionSession<'a> {
     fn mind_the_clock(&mut self) -> Result<()> {
         let (jury, runs) = self.probe()?;
         let all_are = |activity| runs.iter().all(|run| run.activity == activity);
-        let mut excused: Duration = runs
-            .iter()
-            .chain(&jury)
-            .map(|it| it.waited_for_a_core)
-            .sum();
+        let mut excused: Duration = runs.iter().chain(&jury).map(|it| it.excused).sum();
         match &jury {
             Some(jury) if jury.activity == Activity::Busy && all_are(Activity::Reading) => {
                 excused = self.excused + GRACE;
@@ -318,6 +330,7 @@ impl<'a> InteractionSession<'a> {
             _ => {}
         }
         self.excused = self.excused.max(excused);
+        self.pauses.look();
         if self.time_left() > GLANCE {
             return Ok(());
         }
@@ -336,6 +349,24 @@ impl<'a> InteractionSession<'a> {
             );
         }
         self.stop_jury()
+    }
+
+    /// Stops the jury's program, unless its wall time went to a busy host.
+    fn mind_the_jurys_clock(&mut self) -> Result<()> {
+        let (jury, runs) = self.probe()?;
+        let of_the_living: Duration = runs.iter().chain(&jury).map(|it| it.excused).sum();
+        let of_the_ended = self.record.runs.iter().map(|run| run.usage.wall).max();
+        // While a run is under way, its own clock decides first.
+        let of_the_runs = match runs.iter().any(|run| run.activity != Activity::Reading) {
+            true => self.started.elapsed(),
+            false => of_the_ended.unwrap_or_default(),
+        };
+        self.excused_for_the_jury = self.excused_for_the_jury.max(of_the_living + of_the_runs);
+        self.pauses.look();
+        match self.is_the_jury_late() {
+            true => self.end_jury(Some(Stop::Wall)),
+            false => Ok(()),
+        }
     }
 
     /// What the jury and the runs are doing. Those that have ended are taken in.
@@ -360,7 +391,7 @@ impl<'a> InteractionSession<'a> {
             .transpose()?
             .flatten();
         if jury.is_none() {
-            self.end_jury()?;
+            self.end_jury(None)?;
         }
         Ok((jury, runs))
     }
@@ -373,6 +404,15 @@ impl Participant<'_> {
             .and(self.from_jury.desert())
             .doing("drain a pipe")
     }
+}
+
+/// Takes in a program that has ended, or with `why` stops it first.
+fn end(program: &mut Option<Running>, why: Option<Stop>) -> Result<Option<Outcome>> {
+    let end = |running: Running| match why {
+        Some(why) => running.stop(why),
+        None => running.finish(),
+    };
+    program.take().map(end).transpose()
 }
 
 /// A program's ends of its two channels, as descriptors `first` and the next.
