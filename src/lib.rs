@@ -59,7 +59,7 @@ mod util;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use judging::{Judge, Options};
+pub use judging::{CancelToken, Event, Judge, Options, Prepared, Submission};
 pub use problem::Problem;
 pub use report::{GroupReport, Report, TestReport};
 pub use sandbox::SandboxMode;

@@ -6,6 +6,7 @@
 //! is looked up, and one that is damaged or missing is simply made again.
 
 mod digest;
+mod room;
 mod sealed;
 mod unpacked;
 

@@ -21,7 +21,7 @@ pub use comparison::{Comparison, KattisFlags, Stock};
 pub use program::{CheckerProgram, Pass, Review};
 pub use protocol::{Protocol, ProtocolName, Scale, ScoreFiles, Terms};
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Job, Outcome, Sandbox};
 use crate::score::Score;
 use crate::util::error::{Doing, Result};
 
@@ -70,7 +70,6 @@ impl Case {
 #[derive(Clone, Debug)]
 pub enum Checker {
     BuiltIn(Comparison),
-    Program(CheckerProgram),
     /// Each must accept, and the last gives the score.
     Programs(Vec<CheckerProgram>),
 }
@@ -121,12 +120,20 @@ impl Check {
 impl Checker {
     /// Checks the output of a case's first pass, which is mostly its only one.
     pub fn check(&self, sandbox: &Sandbox, case: &Case, output: &File) -> Result<Check> {
-        Ok(self.review(sandbox, &Pass::first(case, ""), output)?.check)
+        Ok(self
+            .review(|job| sandbox.run(job), &Pass::first(case, ""), output)?
+            .check)
     }
 
-    pub fn review(&self, sandbox: &Sandbox, pass: &Pass, output: &File) -> Result<Review> {
+    /// Checks the output of any pass. `run` runs a checker's job.
+    pub fn review(
+        &self,
+        run: impl Fn(&Job) -> Result<Outcome>,
+        pass: &Pass,
+        output: &File,
+    ) -> Result<Review> {
         let ask = |it: &CheckerProgram| {
-            let mut outcome = sandbox.run(&it.checking(pass, output)?)?;
+            let mut outcome = run(&it.checking(pass, output)?)?;
             it.mark_quotations(pass, &mut outcome, output)?;
             it.review(pass, outcome)
         };
@@ -142,12 +149,11 @@ impl Checker {
                     .map(Review::from)
                     .doing("compare the output with the answer")
             }
-            Checker::Program(referee) => ask(referee),
-            Checker::Programs(referees) => {
+            Checker::Programs(programs) => {
                 let mut review = Review::from(Check::credit(Score::one(), ""));
-                for referee in referees {
+                for program in programs {
                     if review.check.earns_something() {
-                        review = ask(referee)?;
+                        review = ask(program)?;
                     }
                 }
                 Ok(review)

@@ -51,6 +51,7 @@ impl CheckCommand {
         };
         let output = open(&self.output)?;
         let check = judge
+            .programs
             .checker(&problem)?
             .check(&judge.sandbox, &case, &output)?;
         let (verdict, score) = verdict(Ending::Exited(0), Some(&check));

@@ -87,15 +87,15 @@ impl Generate {
             .warnings
             .iter()
             .for_each(|warning| judge.progress.warn(warning));
-        let made = judge.generate(problem, self.force)?;
-        let compared = hashes::compare(judge, problem, &made.tests);
+        let made = judge.tests.generate(problem, self.force)?;
+        let compared = hashes::compare(&judge.cache, problem, &made.tests);
         let (hashes, mismatches) = match (
             compared,
             problem.jury.hashes.as_ref().filter(|_| self.update),
         ) {
             (Ok(Some(mismatches)), _) if mismatches.is_empty() => (HashStatus::Match, mismatches),
             (compared, Some(path)) => {
-                hashes::update(judge, problem, &made.tests, path)?;
+                hashes::update(&judge.cache, problem, &made.tests, path)?;
                 (
                     HashStatus::Updated,
                     compared.ok().flatten().unwrap_or_default(),

@@ -69,7 +69,8 @@ impl GradeCommand {
             .chain(&self.roster)
             .chain(&self.out);
         private.for_each(|path| judge.builder.hide(path));
-        (problems.iter().chain(&contest.others)).for_each(|problem| judge.protect(problem));
+        (problems.iter().chain(&contest.others))
+            .for_each(|problem| judge.programs.protect(problem));
         let class = self.class(&judge, &contest)?;
         let Some(out) = self.out.as_deref().filter(|_| !self.dry_run) else {
             let matching = grade::json::matching(&class, problems);
@@ -97,7 +98,7 @@ impl GradeCommand {
             .dispatching()
         {
             Some(nats) => judge_batch(&judge, &nats, out, self.fresh, submissions, done),
-            None => judge.judge_each(submissions, done),
+            None => judge.scheduler.judge_each(submissions, done),
         })?;
         for warning in judge.sandbox.shortcomings().warnings {
             judge.progress.warn(&warning);

@@ -86,7 +86,7 @@ pub fn main() -> ExitCode {
         );
         match error.fault() {
             Fault::Usage => Exit::WrongCall,
-            Fault::Judge => Exit::JudgeFailed,
+            Fault::Judge | Fault::Cancelled => Exit::JudgeFailed,
         }
     });
     ExitCode::from(exit as u8)

@@ -98,7 +98,7 @@ fn list(id: &str, manifest: &Path) -> Result<()> {
 
 fn write_hashes(judge: &Judge, folder: &Path) -> Result<()> {
     let problem = Problem::load(Path::new(".").join(folder))?;
-    let tests = judge.generate(&problem, false)?.tests;
+    let tests = judge.tests.generate(&problem, false)?.tests;
     let mut paths = problem.jury.hashes.iter();
-    paths.try_for_each(|path| hashes::update(judge, &problem, &tests, path))
+    paths.try_for_each(|path| hashes::update(&judge.cache, &problem, &tests, path))
 }

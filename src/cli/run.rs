@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::judging::{Prepared, Submission};
+use crate::judging::Submission;
 use crate::problem::{Overrides, Problem};
 use crate::program::build::Source;
 use crate::report::table::Table;
@@ -60,16 +60,14 @@ impl RunCommand {
         self.sources
             .iter()
             .for_each(|path| judge.builder.hide(path));
-        let prepared = Prepared {
-            transcripts: self.transcripts,
-            ..judge.prepare(problem)?
-        };
-        let submit = |source| Submission {
-            all_tests: self.all_tests,
-            ..Submission::new(&prepared, source)
-        };
+        let mut prepared = judge.prepare(problem)?;
+        prepared.transcripts = self.transcripts;
+        let submit = |source| Submission::of(&prepared, source).all_tests(self.all_tests);
         let submissions: Vec<_> = sources.into_iter().map(submit).collect();
-        let reports = judge.judge_all(&submissions)?;
+        let reports: Vec<_> = judge
+            .judge_all(&submissions)
+            .into_iter()
+            .collect::<Result<_>>()?;
         shared.print(json!({ "submissions": reports }), || text(&reports))?;
         if let Some(path) = &self.html {
             let page = page(prepared.problem.title(), &reports, &submissions);

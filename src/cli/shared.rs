@@ -77,10 +77,7 @@ impl Shared {
 
     /// A judge that shows its progress and warnings.
     pub fn judge(&self) -> Result<Judge> {
-        let judge = Judge {
-            progress: super::stderr::progress(),
-            ..Judge::new(&self.options())?
-        };
+        let judge = Judge::with_progress(&self.options(), super::stderr::progress())?;
         if judge.sandbox.is_off() {
             judge
                 .progress

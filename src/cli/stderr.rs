@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 use std::io::Write;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use console::style;
@@ -26,7 +26,7 @@ static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
 struct StandardError;
 
 pub fn progress() -> Progress {
-    Progress(Some(Box::new(StandardError)))
+    Progress(Some(Arc::new(StandardError)))
 }
 
 /// From now on this crate's `tracing` events are printed. Those of its dependencies are not.

@@ -56,8 +56,7 @@ impl Worker {
         let judge = shared.judge()?;
         if let Some(set) = ProblemSet::nearest()? {
             let settings = set.settings();
-            judge.announce(&settings);
-            (settings.packages.iter()).for_each(|path| judge.builder.hide(path));
+            judge.programs.apply(&settings);
             judge.builder.allow(settings.languages.clone());
         }
         let (sandbox, jobs) = (judge.sandbox.mode()?, judge.workers.count());

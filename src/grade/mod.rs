@@ -39,7 +39,7 @@ const XLSX: &str = "scores.xlsx";
 const KEPT: &str = ".results";
 
 /// Judges submissions somewhere, and hands over each one's report with its index, once, in any
-/// order and from any thread. [`Judge::judge_each`] is one.
+/// order and from any thread. The scheduler's `judge_each` is one.
 pub type Judging<'a> = dyn Fn(&[Submission], &(dyn Fn(usize, Report) + Sync)) -> Result<()> + 'a;
 
 /// One grading of a class.
@@ -98,7 +98,9 @@ impl<'a> Grading<'a> {
         let spool = Spool::new(&kept)?;
         let prepare = |problem: &Problem| judge.prepare(problem.clone());
         let prepared: Vec<Prepared> = self.problems.iter().map(prepare).collect::<Result<_>>()?;
-        let stored = prepared.iter().map(|prepared| store.shelf(judge, prepared));
+        let stored = prepared
+            .iter()
+            .map(|prepared| store.for_problem(&judge.programs, &judge.cache, prepared));
         let stored: Vec<ProblemResults> = stored.collect::<Result<_>>()?;
         let queue = self.queue(&class, &prepared, &stored);
         let outcomes = self.judge(&class, queue, &spool, judging)?;
@@ -141,11 +143,11 @@ impl<'a> Grading<'a> {
                 let source = &work.source;
                 let key = sameness(&self.problems[problem], source);
                 let place = *places.entry(key).or_insert_with(|| {
-                    queue.submissions.push(Submission {
-                        all_tests: self.all_tests,
-                        shelf: Some(&stored[problem]),
-                        ..Submission::new(&prepared[problem], source.clone())
-                    });
+                    let submission = Submission::of(&prepared[problem], source.clone());
+                    let submission = submission.all_tests(self.all_tests);
+                    queue
+                        .submissions
+                        .push(submission.stored_in(&stored[problem]));
                     queue.owners.push((problem, Vec::new()));
                     queue.owners.len() - 1
                 });

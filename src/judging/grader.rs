@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::jury::JuryProgram;
-use super::{Judge, Prepared, ProblemResults};
+use super::programs::{JuryProgram, Programs};
+use super::{Prepared, ProblemResults};
 use crate::cache::{Digest, undisturbed};
 use crate::problem::Problem;
-use crate::program::build::{Builder, Program};
+use crate::program::build::Program;
 use crate::sandbox::{Limits, Sandbox, memory_file, read_text};
 use crate::score::tree::{Grade, Mark};
 use crate::score::verdict::Verdict::{self, *};
@@ -25,53 +25,55 @@ const CODES: [(&str, Verdict); 4] = [
 #[derive(Clone)]
 pub struct GraderProgram {
     program: Arc<Program>,
-    builder: Arc<Builder>,
+    programs: Arc<Programs>,
     sandbox: Arc<Sandbox>,
     limits: Limits,
 }
 
-impl Judge {
-    /// Builds the problem's grader, if it has one.
-    pub(super) fn grader(&self, problem: &Problem) -> Result<Option<GraderProgram>> {
-        let build = |source| {
-            Ok(GraderProgram {
-                program: JuryProgram::read(self, problem, "grader", source)?.built()?,
-                builder: Arc::clone(&self.builder),
-                sandbox: Arc::clone(&self.sandbox),
-                limits: problem.settings.jury_limits,
-            })
-        };
-        problem.jury.declared.grader.as_ref().map(build).transpose()
-    }
-}
-
 impl Prepared {
     /// What a submission with these marks, one for each test, earns.
-    pub fn score(&self, marks: &[Mark]) -> Result<Scored> {
+    pub(crate) fn score(&self, marks: &[Mark]) -> Result<Scored> {
         self.score_with(marks, None)
     }
 
-    /// [`Prepared::score`], with the grader's answers kept on `shelf`.
+    /// [`Prepared::score`], with the grader's answers kept in `stored`.
     pub(super) fn score_with(
         &self,
         marks: &[Mark],
-        shelf: Option<&ProblemResults>,
+        stored: Option<&ProblemResults>,
     ) -> Result<Scored> {
         self.problem
             .scheme
             .grade(marks, &|arguments, results| match &self.grader {
-                Some(grader) => grader.grade(arguments, results, shelf),
+                Some(grader) => grader.grade(arguments, results, stored),
                 None => Err(Error::judge("the package's grader is not built")),
             })
     }
 }
 
 impl GraderProgram {
+    /// Builds the problem's grader, if it has one.
+    pub fn build(
+        programs: &Arc<Programs>,
+        sandbox: &Arc<Sandbox>,
+        problem: &Problem,
+    ) -> Result<Option<Self>> {
+        let build = |source| {
+            Ok(GraderProgram {
+                program: JuryProgram::read(programs, problem, "grader", source)?.built()?,
+                programs: Arc::clone(programs),
+                sandbox: Arc::clone(sandbox),
+                limits: problem.settings.jury_limits,
+            })
+        };
+        problem.jury.declared.grader.as_ref().map(build).transpose()
+    }
+
     fn grade(
         &self,
         arguments: &[String],
         results: &[Grade],
-        shelf: Option<&ProblemResults>,
+        stored: Option<&ProblemResults>,
     ) -> Result<Grade> {
         let line = |result: &Grade| {
             let code = CODES.iter().find(|code| code.1 == result.verdict);
@@ -83,7 +85,7 @@ impl GraderProgram {
         };
         let input: String = results.iter().map(line).collect();
         let key = Digest::key("grade", &(self.program.key, arguments, &input));
-        if let Some(grade) = shelf.and_then(|shelf| parse(&shelf.said(key)?)) {
+        if let Some(grade) = stored.and_then(|stored| parse(&stored.said(key)?)) {
             return Ok(grade);
         }
         let input = memory_file(input.as_bytes())?;
@@ -92,7 +94,7 @@ impl GraderProgram {
             job.stdin = Some(&input);
             self.sandbox.run(&job)
         };
-        let outcome = undisturbed(|| self.builder.repair(&self.program), run)?;
+        let outcome = undisturbed(|| self.programs.repair(&self.program), run)?;
         let failed = |what| Error::judge(format!("the grader {what}")).help("correct the grader");
         if !outcome.succeeded() {
             return Err(failed(format!("failed: {}", outcome.cause_with_stderr())));
@@ -103,7 +105,7 @@ impl GraderProgram {
             let said = cut(&one_line(said.trim_ascii()), 100);
             failed(format!("printed `{said}`, not a verdict and a score"))
         })?;
-        shelf.map_or(Ok(()), |shelf| shelf.keep_said(key, &said))?;
+        stored.map_or(Ok(()), |stored| stored.keep_said(key, &said))?;
         Ok(grade)
     }
 }

@@ -1,41 +1,48 @@
-//! The one judging path: from a problem and a source to a report.
+//! Judges sources: the one path from a problem and a source to a report.
+//!
+//! [`Judge`] only holds its parts and calls them in order. Each part is given what it needs when it
+//! is made, and none can reach the `Judge`:
+//!
+//! - [`Programs`] builds submissions and the jury's programs;
+//! - [`TestRunner`] runs one program on one test;
+//! - [`TestProvider`] makes a problem's tests;
+//! - [`Scheduler`] spreads the tests of many submissions over the workers;
+//! - a [`Store`] keeps results, for the submissions that name one.
 
+mod cancel;
 mod grader;
-mod jury;
-mod repair;
+mod programs;
 mod run;
 mod schedule;
-mod solutions;
-mod sources;
 mod store;
+mod submission;
 mod testdata;
 mod time_limit;
 
-use std::borrow::Cow;
-use std::collections::HashSet;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicUsize;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, OnceLock};
 
-pub use run::CaseRunner;
-pub use schedule::{Step, Submission, Tested, unbuilt};
-pub use solutions::{Judged, Unrun};
+pub use cancel::CancelToken;
+pub use run::{Attempt, RunContext, verdict};
+pub use schedule::unbuilt;
 pub use store::{ProblemResults, Store};
+pub use submission::{Event, Submission};
 pub use testdata::{Call, Data, Maker, Ruling, TestData, hashes};
 
 use crate::cache::Cache;
-use crate::check::{Case, Check, Checker, CheckerProgram};
-use crate::problem::{CheckerKind, Problem, Settings};
+use crate::check::{Checker, CheckerProgram};
+use crate::problem::Problem;
 use crate::program::build::Builder;
 use crate::report::Report;
-use crate::sandbox::{Ending, Sandbox, SandboxMode};
-use crate::score::Score;
-use crate::score::verdict::Verdict;
+use crate::sandbox::{Sandbox, SandboxMode};
 use crate::util::error::{Error, Result};
 use crate::util::progress::Progress;
-use crate::util::sync::lock;
 use crate::util::workers::Workers;
+use programs::Programs;
+use run::TestRunner;
+use schedule::Scheduler;
+use testdata::TestProvider;
 
 /// How to set up a [`Judge`].
 #[derive(Clone, Debug, Default)]
@@ -50,53 +57,65 @@ pub struct Options {
 }
 
 /// Judges sources. It owns the sandbox, the cache and the worker threads; make one and share it.
+///
+/// Its methods block, and may be called from any number of threads. Together they run no more
+/// than [`Options::jobs`] tests at once.
 pub struct Judge {
     pub(crate) cache: Arc<Cache>,
     pub(crate) sandbox: Arc<Sandbox>,
     pub(crate) builder: Arc<Builder>,
     pub(crate) workers: Workers,
     pub(crate) progress: Progress,
-    /// How many submissions have arrived that no worker has begun.
-    pub(crate) waiting: AtomicUsize,
-    /// The notices that the user has been given.
-    pub(crate) told: Mutex<HashSet<String>>,
+    pub(crate) programs: Arc<Programs>,
+    pub(crate) runner: TestRunner,
+    pub(crate) tests: TestProvider,
+    pub(crate) scheduler: Scheduler,
 }
 
-/// A problem with its tests made and its checker built.
+/// A problem with its tests made and its checker built, from [`Judge::prepare`]. Keep it for as long
+/// as submissions to the problem arrive.
 #[derive(Clone)]
 pub struct Prepared {
-    pub problem: Problem,
+    pub(crate) problem: Problem,
     /// One for each of the problem's tests.
-    pub data: Vec<TestData>,
-    pub checker: Checker,
+    pub(crate) data: Vec<TestData>,
+    pub(crate) checker: Checker,
     /// The interactor or the manager.
-    pub referee: Option<CheckerProgram>,
+    pub(crate) interactor: Option<CheckerProgram>,
     /// What the scheme's custom graders call.
-    pub grader: Option<grader::GraderProgram>,
-    /// The folder to save the transcripts of dialogues in.
-    pub transcripts: Option<PathBuf>,
+    grader: Option<grader::GraderProgram>,
+    /// The folder to save the transcripts of interactions in.
+    pub(crate) transcripts: Option<PathBuf>,
     /// The reports of accepted solutions that have just been run to derive the time limit.
-    pub timed: Arc<[Report]>,
+    pub(crate) timed: Arc<[Report]>,
 }
 
 impl Judge {
     /// Opens the cache. The sandbox starts with the first program that runs.
     pub fn new(options: &Options) -> Result<Self> {
-        let cache = Arc::new(Cache::open(
-            &options
-                .cache
-                .clone()
-                .map_or_else(Cache::default_folder, Ok)?,
-        )?);
+        Self::with_progress(options, Progress::silent())
+    }
+
+    pub(crate) fn with_progress(options: &Options, progress: Progress) -> Result<Self> {
+        let folder = (options.cache.clone()).map_or_else(Cache::default_folder, Ok)?;
+        let cache = Arc::new(Cache::open(&folder)?);
         let sandbox = Arc::new(Sandbox::new(options.sandbox));
+        let builder = Arc::new(Builder::new(cache.clone(), sandbox.clone()));
+        let workers = Workers::new(options.jobs)?;
+        let programs = Arc::new(Programs::new(&builder, &cache, &progress));
+        let runner = TestRunner::new(&sandbox, &builder, workers.count());
+        let tests = TestProvider::new(&programs, &runner, &cache, &sandbox, &workers, &progress);
+        let scheduler = Scheduler::new(&programs, &runner, &tests, &sandbox, &workers, &progress);
         Ok(Judge {
-            builder: Arc::new(Builder::new(Arc::clone(&cache), Arc::clone(&sandbox))),
             cache,
             sandbox,
-            workers: Workers::new(options.jobs)?,
-            progress: Progress::silent(),
-            waiting: AtomicUsize::new(0),
-            told: Mutex::default(),
+            builder,
+            workers,
+            progress,
+            programs,
+            runner,
+            tests,
+            scheduler,
         })
     }
 
@@ -104,18 +123,13 @@ impl Judge {
     /// tests and checker are made first, unless the cache has them.
     pub fn run(&self, problem: &Problem, source: impl AsRef<Path>) -> Result<Report> {
         let source = problem.read_submission(source.as_ref(), None)?;
-        let prepared = self.prepare(problem.clone())?;
-        let mut reports = self.judge_all(&[Submission::new(&prepared, source)])?;
-        reports
-            .pop()
-            .ok_or_else(|| Error::judge("the submission got no report"))
+        self.judge(&Submission::of(&self.prepare(problem.clone())?, source))
     }
 
-    /// Makes the tests, holds them to their hashes, and builds the checker.
-    pub(crate) fn prepare(&self, problem: Problem) -> Result<Prepared> {
-        self.prepare_with(problem, |problem| {
-            Ok(self.generate(&problem.for_judging(), false)?.tests)
-        })
+    /// Makes a problem's tests, holds them to their hashes, and builds its checker. What the cache
+    /// has is not made again.
+    pub fn prepare(&self, problem: Problem) -> Result<Prepared> {
+        self.prepare_with(problem, |problem| self.tests.for_judging(problem))
     }
 
     /// [`Judge::prepare`], with the tests that `tests` gives.
@@ -124,105 +138,67 @@ impl Judge {
         problem: Problem,
         tests: impl FnOnce(&Problem) -> Result<Vec<TestData>> + Send,
     ) -> Result<Prepared> {
-        problem
-            .warnings
-            .iter()
-            .for_each(|warning| self.progress.warn(warning));
-        let referees = || {
-            self.workers
-                .join(|| self.checker(&problem), || self.partner(&problem))
+        (problem.warnings.iter()).for_each(|warning| self.progress.warn(warning));
+        let programs = &self.programs;
+        let jury = || {
+            (self.workers).join(
+                || programs.checker(&problem),
+                || programs.interactor(&problem),
+            )
         };
-        let (data, (checker, referee)) = self.workers.join(|| tests(&problem), referees);
-        let (data, checker, referee) = (data?, checker?, referee?);
-        hashes::require_same(self, &problem, &data)?;
+        let (data, (checker, interactor)) = self.workers.join(|| tests(&problem), jury);
+        let (data, checker, interactor) = (data?, checker?, interactor?);
+        hashes::require_same(&self.cache, &problem, &data, &self.progress)?;
         let mut prepared = Prepared {
-            grader: self.grader(&problem)?,
+            grader: grader::GraderProgram::build(programs, &self.sandbox, &problem)?,
             problem,
             data,
             checker,
-            referee,
+            interactor,
             transcripts: None,
             timed: Arc::default(),
         };
-        self.derive_time_limit(&mut prepared)?;
+        time_limit::derive(self, &mut prepared)?;
         Ok(prepared)
     }
 
-    /// Tells the user, once, which of the host's files `settings` show to programs.
-    pub(crate) fn announce(&self, settings: &Settings) {
-        for notice in &settings.notices {
-            if lock(&self.told).insert(notice.clone()) {
-                self.progress.warn(notice);
-            }
-        }
-    }
-
-    /// Comes before any program is built for `problem`: it hides the packages from them.
-    pub(crate) fn protect(&self, problem: &Problem) {
-        self.announce(&problem.settings);
-        let packages = problem.settings.packages.iter().chain([&problem.base]);
-        packages.for_each(|path| self.builder.hide(path));
-    }
-
-    /// Builds a problem's checker.
-    pub(crate) fn checker(&self, problem: &Problem) -> Result<Checker> {
-        self.protect(problem);
-        Ok(match &problem.checker {
-            CheckerKind::BuiltIn(comparison) => Checker::BuiltIn(*comparison),
-            CheckerKind::Program(source, protocol) => {
-                Checker::Program(self.referee(problem, "checker", source, *protocol)?)
-            }
-            CheckerKind::Programs(sources, protocol) => {
-                let build = |source| self.referee(problem, "checker", source, *protocol);
-                Checker::Programs(sources.iter().map(build).collect::<Result<_>>()?)
-            }
+    /// Prepares a problem for cases that are none of its tests, which can take long to make.
+    pub(crate) fn prepare_without_tests(&self, problem: Problem) -> Result<Prepared> {
+        Ok(Prepared {
+            checker: self.programs.checker(&problem)?,
+            interactor: self.programs.interactor(&problem)?,
+            grader: None,
+            data: Vec::new(),
+            transcripts: None,
+            timed: Arc::default(),
+            problem,
         })
     }
-}
 
-impl Problem {
-    /// Without the programs that judging can do without, so that none of them can stop it.
-    fn for_judging(&self) -> Cow<'_, Problem> {
-        if !self.jury.declared.is_validated {
-            return Cow::Borrowed(self);
-        }
-        let mut problem = self.clone();
-        problem.jury.validators.clear();
-        if self.tests.iter().all(|test| test.answer.is_some()) {
-            problem.jury.reference = None;
-        }
-        Cow::Owned(problem)
+    /// Judges one submission, beside whatever other threads are having judged. Submissions are
+    /// begun in the order of the calls.
+    ///
+    /// It fails if the submission is cancelled, or if this host has no sandbox. Any other failure
+    /// of the judge is the verdict `JE`.
+    pub fn judge(&self, submission: &Submission) -> Result<Report> {
+        self.scheduler.judge_one(submission)
+    }
+
+    /// Judges a batch on all workers, and returns what [`Judge::judge`] would for each submission,
+    /// in the same order. Calls that come later wait until the batch leaves a worker free.
+    pub fn judge_all(&self, submissions: &[Submission]) -> Vec<Result<Report>> {
+        let reports: Vec<_> = submissions.iter().map(|_| OnceLock::new()).collect();
+        let done = |index: usize, report| drop(reports[index].set(report));
+        let failure = self.scheduler.judge_each(submissions, &done).err();
+        let missing = || failure.clone().unwrap_or_else(Error::cancelled);
+        let reports = reports.into_iter().map(OnceLock::into_inner);
+        reports.map(|report| report.ok_or_else(missing)).collect()
     }
 }
 
-impl TestData {
-    pub fn open(&self) -> Result<Case> {
-        Ok(Case {
-            input: self.input.open()?,
-            answer: self.answer.open()?,
-            terms: self.terms.clone(),
-            test: Some(self.index),
-        })
+impl Prepared {
+    /// The problem that was prepared.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
     }
-}
-
-/// The verdict and the fraction earned, from how the program ended and what the checker said. The
-/// checker is asked only after a clean exit.
-pub fn verdict(ending: Ending, check: Option<&Check>) -> (Verdict, Score) {
-    use crate::check::Opinion::{Credit, Failed};
-    let verdict = match (ending, check.map(|check| &check.opinion)) {
-        (_, Some(Failed)) | (Ending::Exited(0), None) => Verdict::JudgeError,
-        (Ending::Exited(0), Some(Credit(fraction))) if fraction.is_one() => {
-            return (Verdict::Accepted, Score::one());
-        }
-        (Ending::Exited(0), Some(Credit(fraction))) if fraction.is_zero() => Verdict::WrongAnswer,
-        (Ending::Exited(0), Some(Credit(fraction))) => {
-            return (Verdict::PartialCredit, fraction.clone());
-        }
-        (Ending::Exited(_) | Ending::Signalled(_), _) => Verdict::RuntimeError,
-        (Ending::CpuLimit | Ending::WallLimit, _) => Verdict::TimeLimit,
-        (Ending::MemoryLimit, _) => Verdict::MemoryLimit,
-        (Ending::OutputLimit, _) => Verdict::OutputLimit,
-    };
-    (verdict, Score::zero())
 }

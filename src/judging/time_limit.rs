@@ -29,88 +29,90 @@ struct Slowest {
     test: String,
 }
 
-impl Judge {
-    /// Sets the time limit of every test, if the package has a rule for it.
-    pub(super) fn derive_time_limit(&self, prepared: &mut Prepared) -> Result<()> {
-        let Some(rule) = prepared.problem.jury.declared.time_rule.take() else {
-            return Ok(());
-        };
-        set_limit(prepared, PATIENCE);
-        // A solution in a language that this host lacks is left out.
-        let mut runs: Vec<TimedSolution> = Vec::new();
-        for (source, tests) in &rule.runs {
-            let source = self.read_runnable(&prepared.problem, source)?.ok();
-            runs.extend(source.map(|source| (source, tests.as_deref())));
-        }
-        let (slowest, reports) = self.slowest(prepared, &runs)?;
-        let (limit, why) = match slowest {
-            Some(Slowest { time, run, test }) => {
-                let (factor, label, shown) = (rule.multiplier, &runs[run].0.label, show_time(time));
-                let why = format!("{factor} times the {shown} of {label} on `{test}`, rounded up");
-                (limit(&rule, time), why)
-            }
-            None => {
-                let why = "no accepted solution runs here to derive one from".to_owned();
-                (TimeRule::OTHERWISE, why)
-            }
-        };
-        let (id, shown) = (&prepared.problem.id, show_time(limit));
-        self.progress.warn(&format!(
-            "{id} states no time limit, so it is {shown}: {why}; --time-limit sets another"
-        ));
-        set_limit(prepared, limit);
-        let still_true = reports.into_iter().filter_map(|it| under(limit, it));
-        prepared.timed = still_true.collect();
-        Ok(())
+/// Sets the time limit of every test, if the package has a rule for it.
+pub fn derive(judge: &Judge, prepared: &mut Prepared) -> Result<()> {
+    let Some(rule) = prepared.problem.jury.declared.time_rule.take() else {
+        return Ok(());
+    };
+    set_limit(prepared, PATIENCE);
+    // A solution in a language that this host lacks is left out.
+    let mut runs: Vec<TimedSolution> = Vec::new();
+    for (source, tests) in &rule.runs {
+        let source = judge
+            .programs
+            .read_runnable(&prepared.problem, source)?
+            .ok();
+        runs.extend(source.map(|source| (source, tests.as_deref())));
     }
+    let (slowest, reports) = slowest(judge, prepared, &runs)?;
+    let (limit, why) = match slowest {
+        Some(Slowest { time, run, test }) => {
+            let (factor, label, shown) = (rule.multiplier, &runs[run].0.label, show_time(time));
+            let why = format!("{factor} times the {shown} of {label} on `{test}`, rounded up");
+            (limit(&rule, time), why)
+        }
+        None => {
+            let why = "no accepted solution runs here to derive one from".to_owned();
+            (TimeRule::OTHERWISE, why)
+        }
+    };
+    let (id, shown) = (&prepared.problem.id, show_time(limit));
+    judge.progress.warn(&format!(
+        "{id} states no time limit, so it is {shown}: {why}; --time-limit sets another"
+    ));
+    set_limit(prepared, limit);
+    let still_true = reports.into_iter().filter_map(|it| under(limit, it));
+    prepared.timed = still_true.collect();
+    Ok(())
+}
 
-    /// With the solutions' reports, if they had to be run.
-    fn slowest(
-        &self,
-        prepared: &Prepared,
-        runs: &[TimedSolution],
-    ) -> Result<(Option<Slowest>, Vec<Report>)> {
-        let submit = |(source, _): &TimedSolution| Submission {
-            all_tests: true,
-            ..Submission::new(prepared, source.clone())
-        };
-        let submissions: Vec<Submission> = runs.iter().map(submit).collect();
-        let mode = self.sandbox.mode()?;
-        let programs = submissions
-            .iter()
-            .map(|it| keys::of_program(self, it, mode));
-        let programs: Vec<Digest> = programs.collect::<Result<_>>()?;
-        let tests = keys::of_tests(self, prepared)?;
-        let tests: Vec<_> = tests
-            .iter()
-            .map(|it| it.under(prepared.problem.limits))
-            .collect();
-        let counted: Vec<_> = runs.iter().map(|run| run.1).collect();
-        let key = Digest::key("slowest", &(programs, tests, counted));
-        if let Some(known) = self
-            .cache
-            .note::<Slowest>(key)
-            .filter(|it| it.run < runs.len())
-        {
-            return Ok((Some(known), Vec::new()));
-        }
-        let (reports, fault) = self.judge_all_noting_faults(&submissions)?;
-        if let Some(fault) = fault {
-            // The run that was spoilt may be the slowest, and the limit would be too short.
-            let id = &prepared.problem.id;
-            return Err(fault.within(format_args!(
-                "{id} states no time limit, and none can be derived"
-            )));
-        }
-        let slowest = (reports.iter().zip(runs).enumerate())
-            .filter_map(|(index, (report, run))| slowest_of(report, index, run.1))
-            .max_by_key(|slowest| slowest.time);
-        let is_sound = reports.iter().all(|it| it.verdict != Verdict::JudgeError);
-        if let Some(slowest) = slowest.as_ref().filter(|_| is_sound) {
-            self.cache.put_note(key, slowest)?;
-        }
-        Ok((slowest, reports))
+/// With the solutions' reports, if they had to be run.
+fn slowest(
+    judge: &Judge,
+    prepared: &Prepared,
+    runs: &[TimedSolution],
+) -> Result<(Option<Slowest>, Vec<Report>)> {
+    let submit =
+        |(source, _): &TimedSolution| Submission::of(prepared, source.clone()).all_tests(true);
+    let submissions: Vec<Submission> = runs.iter().map(submit).collect();
+    let mode = judge.sandbox.mode()?;
+    let programs = submissions
+        .iter()
+        .map(|it| keys::of_program(&judge.programs, it, mode));
+    let programs: Vec<Digest> = programs.collect::<Result<_>>()?;
+    let tests = keys::of_tests(&judge.programs, &judge.cache, prepared)?;
+    let tests: Vec<_> = tests
+        .iter()
+        .map(|it| it.under(prepared.problem.limits))
+        .collect();
+    let counted: Vec<_> = runs.iter().map(|run| run.1).collect();
+    let key = Digest::key("slowest", &(programs, tests, counted));
+    if let Some(known) = judge
+        .cache
+        .note::<Slowest>(key)
+        .filter(|it| it.run < runs.len())
+    {
+        return Ok((Some(known), Vec::new()));
     }
+    let reports: Vec<_> = judge
+        .judge_all(&submissions)
+        .into_iter()
+        .collect::<Result<_>>()?;
+    if let Some(fault) = reports.iter().find_map(Report::host_fault) {
+        // The run that failed may be the slowest, and the limit would be too short.
+        let id = &prepared.problem.id;
+        return Err(fault.clone().within(format_args!(
+            "{id} states no time limit, and none can be derived"
+        )));
+    }
+    let slowest = (reports.iter().zip(runs).enumerate())
+        .filter_map(|(index, (report, run))| slowest_of(report, index, run.1))
+        .max_by_key(|slowest| slowest.time);
+    let is_sound = reports.iter().all(|it| it.verdict != Verdict::JudgeError);
+    if let Some(slowest) = slowest.as_ref().filter(|_| is_sound) {
+        judge.cache.put_note(key, slowest)?;
+    }
+    Ok((slowest, reports))
 }
 
 /// A timed solution's report as it is under `limit`, if every test is accepted well within that.

@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::sandbox::SandboxMode;
 use crate::score::Score;
 use crate::score::verdict::Verdict;
+use crate::util::error::Error;
 
 /// The version of every JSON document that the judge prints or stores for users.
 pub(crate) const SCHEMA: u32 = 1;
@@ -55,6 +56,8 @@ pub struct Report {
     pub groups: Vec<GroupReport>,
     /// The tests, in package order.
     pub tests: Vec<TestReport>,
+    #[serde(skip)]
+    pub(crate) host_fault: Option<Error>,
 }
 
 /// One group of a report.
@@ -116,6 +119,13 @@ pub struct TestReport {
 }
 
 impl Report {
+    /// With the verdict `JE`: the failure of the host or of a toolchain that caused it, if one did.
+    /// Judging again may then succeed, which it will not if a checker is at fault. It is no part of
+    /// the JSON form.
+    pub fn host_fault(&self) -> Option<&Error> {
+        self.host_fault.as_ref()
+    }
+
     /// What the package's graders say, if that is news.
     fn graders_remark(&self) -> Option<String> {
         let was_tested = !matches!(self.verdict, Verdict::CompileError | Verdict::JudgeError);

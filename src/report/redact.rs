@@ -24,6 +24,7 @@ impl Report {
                 false => "the judge or a jury program failed".to_owned(),
             },
             warnings: self.warnings.clone(),
+            host_fault: None,
             groups: self.groups.clone(),
             tests: self.tests.iter().map(without_secrets).collect(),
         }

@@ -42,7 +42,7 @@ impl Limits {
     }
 
     /// The wall time after which a run is stopped however busy the host is.
-    pub(super) fn wall_at_most(&self) -> Duration {
+    pub fn wall_at_most(&self) -> Duration {
         self.wall() * 20
     }
 

@@ -8,13 +8,14 @@ use tokio::task::JoinSet;
 use super::Service;
 use super::catalog::Served;
 use super::store::Ticket;
-use crate::judging::{Step, Submission};
+use crate::judging::Submission;
 use crate::program::build::Source;
 use crate::report::Report;
 use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::service::cluster::{Backlog, Bundle, ClusterJob};
 use crate::service::runtime::{blocking, contained};
+use crate::service::step::Step;
 use crate::util::error::{Error, Fault, Result};
 
 /// How long to wait before trying a database or a host that failed again.
@@ -62,7 +63,7 @@ async fn judge(service: Arc<Service>, ticket: Ticket) {
     let mut tries = 0;
     let outcome = loop {
         let (outcome, fault) = match judge_once(&service, &ticket).await {
-            Ok((report, fault)) => (Ok(report), fault),
+            Ok(report) => (Ok(report.clone()), report.host_fault().cloned()),
             Err(error) => (
                 Err(error.clone()),
                 Some(error).filter(|it| it.fault() == Fault::Judge),
@@ -73,7 +74,7 @@ async fn judge(service: Arc<Service>, ticket: Ticket) {
         };
         // While the host is short of room, the submission waits for as long as it takes.
         let judge = Arc::clone(&service.judge);
-        tries += usize::from(!blocking(move || judge.is_short_of_room()).await);
+        tries += usize::from(!blocking(move || judge.cache.is_short_of_room()).await);
         if tries == TRIES {
             break outcome;
         }
@@ -98,13 +99,12 @@ async fn judge(service: Arc<Service>, ticket: Ticket) {
     }
 }
 
-/// The report, with the fault of the host that disturbed it.
-async fn judge_once(service: &Arc<Service>, ticket: &Ticket) -> Result<(Report, Option<Error>)> {
+async fn judge_once(service: &Arc<Service>, ticket: &Ticket) -> Result<Report> {
     let ((served, source), followed) = (service.source_of(&ticket.id).await?, ticket.clone());
     let (judge, queue) = (Arc::clone(&service.judge), Arc::clone(&service.queue));
     let judged = contained(move || {
-        let submission = Submission::new(&served.prepared, source);
-        judge.judge_arrival(&submission, &|step| queue.step(&followed, step))
+        let submission = Submission::of(&served.prepared, source);
+        judge.judge(&submission.on_event(Step::listener(|step| queue.step(&followed, step))))
     });
     judged.await
 }
@@ -137,6 +137,7 @@ impl Service {
             compile_log: String::new(),
             message: error.to_string(),
             warnings: Vec::new(),
+            host_fault: None,
             groups: Vec::new(),
             tests: Vec::new(),
         })

@@ -9,6 +9,7 @@ mod metrics;
 mod page;
 mod queue;
 mod runtime;
+mod step;
 mod store;
 
 use std::net::SocketAddr;

@@ -12,8 +12,8 @@ use tokio::sync::{Notify, watch};
 
 use super::metrics::Metrics;
 use super::store::{Database, FolderLock, HandIn, Ticket};
-use crate::judging::{Step, Tested};
 use crate::report::Report;
+use crate::service::step::{Step, Tested};
 use crate::util::error::{Doing, Result};
 use crate::util::sync::lock;
 

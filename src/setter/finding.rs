@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use wildmatch::WildMatch;
 
-use crate::judging::{CaseRunner, Data, Judge, Prepared, TestData, Unrun};
+use crate::judging::{Data, Judge, Prepared, TestData};
 use crate::problem::{Problem, Waiver};
 use crate::program::build::Source;
 use crate::sandbox::reader;
+use crate::setter::case_runner::CaseRunner;
+use crate::setter::solutions::Unrun;
 use crate::util::disk;
 use crate::util::error::{Error, Result};
 use crate::util::text::count;

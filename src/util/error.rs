@@ -11,6 +11,8 @@ pub enum Fault {
     Usage,
     /// The judge, its host or a jury program failed.
     Judge,
+    /// Nobody's: the caller cancelled the work.
+    Cancelled,
 }
 
 /// Why the judge could not do what it was asked.
@@ -51,6 +53,13 @@ impl Error {
 
     pub(crate) fn is_disturbance(&self) -> bool {
         self.is_disturbance
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Error {
+            fault: Fault::Cancelled,
+            ..Error::usage("it was cancelled")
+        }
     }
 
     /// A file that the user named, directly or in a package, cannot be read. That is the user's

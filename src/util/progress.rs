@@ -1,5 +1,7 @@
 //! Tells whoever is watching how far long work is, and passes warnings on.
 
+use std::sync::Arc;
+
 /// Shows progress and warnings. The command's draws a bar on standard error.
 pub trait ProgressView: Send + Sync {
     /// A stretch of `steps` steps begins.
@@ -11,7 +13,8 @@ pub trait ProgressView: Send + Sync {
 }
 
 /// Where long work says how far it is.
-pub struct Progress(pub Option<Box<dyn ProgressView>>);
+#[derive(Clone)]
+pub struct Progress(pub Option<Arc<dyn ProgressView>>);
 
 /// One stretch of work. It ends when it is dropped.
 pub struct Stage<'a>(Option<&'a dyn ProgressView>);

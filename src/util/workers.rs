@@ -4,20 +4,23 @@
 //! order, so work that stops early uses [`Workers::map_in_order`] or [`Workers::first_hit`].
 
 use std::num::NonZero;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use crate::util::error::{Doing, Result};
 
-pub struct Workers(rayon::ThreadPool);
+#[derive(Clone)]
+pub struct Workers(Arc<rayon::ThreadPool>);
 
 impl Workers {
     /// With no `count`, one for each usable core.
     pub fn new(count: Option<NonZero<usize>>) -> Result<Self> {
         let count = count.or_else(|| std::thread::available_parallelism().ok());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(1, NonZero::get));
-        pool.build().map(Workers).doing("start the worker threads")
+        let pool = pool.build().doing("start the worker threads")?;
+        Ok(Workers(Arc::new(pool)))
     }
 
     pub fn count(&self) -> usize {

@@ -4,16 +4,16 @@ use std::fs::File;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::interaction::Transcript;
-use super::{files, outputs};
+use super::{TestRunner, files, open_all, outputs, verdict};
 use crate::check::{Case, Check, Opinion, Pass, Review};
-use crate::judging::{Judge, Prepared, verdict};
-use crate::problem::{Attachment, Kind};
+use crate::judging::{CancelToken, Prepared};
+use crate::problem::Kind;
 use crate::program::build::Program;
 use crate::sandbox::{Ending, Job, Limits, Outcome, Turn, Usage, memory_file};
 use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::util::disk;
-use crate::util::error::{Error, Result};
+use crate::util::error::Result;
 
 /// After this many repeats that changed nothing, a submission is plainly slow and gets no more.
 const FUTILE_REPEATS: usize = 3;
@@ -32,31 +32,42 @@ pub struct Attempt {
     pub output: Option<File>,
 }
 
-/// Counts one submission's repeats that changed nothing. Those of runs that had passed are counted
-/// apart, so that they do not use up the chances of runs that had not.
+/// What the runs of one submission share.
 #[derive(Default)]
-pub struct Repeats {
-    of_passes: AtomicUsize,
-    of_failures: AtomicUsize,
+pub struct RunContext {
+    pub(super) cancel: CancelToken,
+    /// The repeats that changed nothing. Those of runs that had passed are counted apart, so that
+    /// they do not use up the chances of runs that had not.
+    futile_passes: AtomicUsize,
+    futile_failures: AtomicUsize,
+}
+
+impl RunContext {
+    pub fn new(cancel: &CancelToken) -> Self {
+        RunContext {
+            cancel: cancel.clone(),
+            ..RunContext::default()
+        }
+    }
 }
 
 /// What came of one pass.
-pub(crate) struct Played {
+pub(super) struct PassResult {
     /// The submission's ending, or a clean exit where the jury's opinion came first.
     pub ending: Ending,
     /// The ending in words.
     pub cause: String,
     pub usage: Usage,
     pub review: Option<Review>,
-    /// The run itself, if there was no dialogue.
+    /// The run itself, if there was no interaction.
     pub outcome: Option<Outcome>,
     pub transcript: Option<Transcript>,
     pub repeated: bool,
 }
 
-impl Played {
+impl PassResult {
     pub fn stopped(ending: Ending, cause: String) -> Self {
-        Played {
+        PassResult {
             ending,
             cause,
             usage: Usage::default(),
@@ -68,9 +79,9 @@ impl Played {
     }
 
     pub fn reviewed(review: Review) -> Self {
-        Played {
+        PassResult {
             review: Some(review),
-            ..Played::stopped(Ending::Exited(0), String::new())
+            ..PassResult::stopped(Ending::Exited(0), String::new())
         }
     }
 
@@ -79,29 +90,29 @@ impl Played {
             Ending::Exited(_) | Ending::Signalled(_) => outcome.cause_with_stderr(),
             _ => outcome.cause.clone(),
         };
-        Played {
+        PassResult {
             usage: outcome.usage,
-            ..Played::stopped(outcome.ending, cause)
+            ..PassResult::stopped(outcome.ending, cause)
         }
     }
 }
 
-impl Judge {
+impl TestRunner {
     /// Runs `program` on `case` under exactly `limits`, and checks its output.
-    pub(crate) fn attempt(
+    pub fn attempt(
         &self,
         prepared: &Prepared,
         program: &Program,
         case: &Case,
         limits: Limits,
-        repeats: &Repeats,
+        context: &RunContext,
     ) -> Result<Attempt> {
         let problem = &prepared.problem;
         let test = case.test.map(|test| &problem.tests[test]);
         let files = open_all(test.map_or(&[], |test| &test.extras.files))?;
         let mut pass = Pass::first(case, &program.text);
         let (mut usage, mut repeated, mut transcripts) = (Usage::default(), false, Vec::new());
-        let (played, check) = loop {
+        let (result, check) = loop {
             let mut job = program.job(test.map_or(&[], |test| &test.extras.arguments), limits);
             job.files.extend(
                 files
@@ -109,17 +120,17 @@ impl Judge {
                     .chain(pass.shared_files())
                     .map(|(name, file)| (name.clone(), file)),
             );
-            let mut played = self.play(prepared, program, &pass, job, repeats)?;
-            (usage, repeated) = (usage.max(played.usage), repeated || played.repeated);
+            let mut result = self.run_pass(prepared, program, &pass, job, context)?;
+            (usage, repeated) = (usage.max(result.usage), repeated || result.repeated);
             transcripts.extend(
-                played
+                result
                     .transcript
                     .as_ref()
                     .filter(|_| prepared.transcripts.is_some())
                     .map(Transcript::text),
             );
             let most = problem.task.passes.unwrap_or(1);
-            match played.review.take() {
+            match result.review.take() {
                 Some(Review {
                     next: Some(next), ..
                 }) if pass.number < most => pass = pass.next(next),
@@ -127,20 +138,20 @@ impl Judge {
                     let message = format!(
                         "the jury asks for another pass, but the problem has at most {most}"
                     );
-                    break (played, Some(Check::failed(message)));
+                    break (result, Some(Check::failed(message)));
                 }
-                review => break (played, review.map(|review| review.check)),
+                review => break (result, review.map(|review| review.check)),
             }
         };
         if let (Some(folder), Some(test), [_, ..]) = (&prepared.transcripts, test, &*transcripts) {
             let path = Transcript::place(folder, &program.label, &test.name);
             disk::write(&path, transcripts.join("---\n").as_bytes())?;
         }
-        let (verdict, fraction) = verdict(played.ending, check.as_ref());
+        let (verdict, fraction) = verdict(result.ending, check.as_ref());
         if verdict == Verdict::RuntimeError {
             self.builder.prove(&program.language)?;
         }
-        let output = played
+        let output = result
             .outcome
             .and_then(|outcome| files::output(outcome, &problem.io));
         let Check {
@@ -148,7 +159,7 @@ impl Judge {
             diff,
             points,
             ..
-        } = check.unwrap_or_else(|| Check::wrong(played.cause));
+        } = check.unwrap_or_else(|| Check::wrong(result.cause));
         if problem.task.passes.is_some() && verdict != Verdict::Accepted {
             message = format!("pass {}: {message}", pass.number);
         }
@@ -164,50 +175,52 @@ impl Judge {
         })
     }
 
-    fn play<'a>(
+    fn run_pass<'a>(
         &self,
         prepared: &'a Prepared,
         program: &Program,
         pass: &'a Pass,
         mut job: Job<'a>,
-        repeats: &Repeats,
-    ) -> Result<Played> {
+        context: &RunContext,
+    ) -> Result<PassResult> {
         let Prepared {
             problem, checker, ..
         } = prepared;
-        let check = |output: &File| checker.review(&self.sandbox, pass, output);
+        let run_checker = |job: &Job| context.cancel.run(&self.sandbox.turn(), job);
+        let check = |output: &File| checker.review(run_checker, pass, output);
         if program.language.is_outputs() {
-            return Ok(Played::reviewed(
+            return Ok(PassResult::reviewed(
                 match outputs::handed_in(program, problem, pass.case.test)? {
                     Ok(output) => check(&output)?,
                     Err(missing) => Check::wrong(missing).into(),
                 },
             ));
         }
-        if let Some(referee) = &prepared.referee {
+        if let Some(interactor) = &prepared.interactor {
             let (kind, is_transcribed) = (&problem.task.kind, prepared.transcripts.is_some());
-            let mut played = self.converse((kind, referee), pass, job, is_transcribed, repeats)?;
+            let mut result =
+                self.interact((kind, interactor), pass, job, is_transcribed, context)?;
             let then_checker = matches!(kind, Kind::Interactive(it) if it.then_checker);
             let is_open = |review: &mut Review| {
                 then_checker
                     && review.next.is_none()
                     && review.check.opinion == Opinion::Credit(Score::one())
             };
-            if let Some(review) = played.review.take_if(is_open) {
-                played.review = Some(check(&review.output.map_or_else(|| memory_file(b""), Ok)?)?);
+            if let Some(review) = result.review.take_if(is_open) {
+                result.review = Some(check(&review.output.map_or_else(|| memory_file(b""), Ok)?)?);
             }
-            return Ok(played);
+            return Ok(result);
         }
         files::wire(&mut job, &problem.io, pass.input());
-        let mut played = self.fairly(job.limits, repeats, |turn| {
-            let outcome = turn.run(&job)?;
-            let ended = Played::ended(&outcome);
-            Ok(Played {
+        let mut result = self.run_fairly(job.limits, context, |turn| {
+            let outcome = context.cancel.run(turn, &job)?;
+            let ended = PassResult::ended(&outcome);
+            Ok(PassResult {
                 outcome: Some(outcome),
                 ..ended
             })
         })?;
-        match &played.outcome {
+        match &result.outcome {
             Some(outcome) if outcome.succeeded() => {
                 let mut review = files::review(outcome, &problem.io, check)?;
                 if review.check.opinion == Opinion::Credit(Score::zero()) {
@@ -216,31 +229,31 @@ impl Judge {
                         review.check.message += &format!("\n{line}");
                     }
                 }
-                played.review = Some(review);
+                result.review = Some(review);
             }
-            Some(outcome) => played.cause += &files::hint(outcome, &problem.io),
+            Some(outcome) => result.cause += &files::hint(outcome, &problem.io),
             None => {}
         }
-        Ok(played)
+        Ok(result)
     }
 
-    /// Plays a pass, and again alone if other runs may have decided its verdict. Noise only ever
+    /// Runs a pass, and again alone if other runs may have decided its verdict. Noise only ever
     /// slows a program, so the faster run counts.
-    pub(crate) fn fairly(
+    pub(super) fn run_fairly(
         &self,
         limits: Limits,
-        repeats: &Repeats,
-        play: impl Fn(&Turn) -> Result<Played>,
-    ) -> Result<Played> {
+        context: &RunContext,
+        run: impl Fn(&Turn) -> Result<PassResult>,
+    ) -> Result<PassResult> {
         let turn = self.sandbox.turn();
-        let first = play(&turn)?;
+        let first = run(&turn)?;
         let had_company = turn.had_company();
         drop(turn);
         let is_close = (first.usage.cpu.div_duration_f64(limits.time) - 1.0).abs() <= Limits::CLOSE;
         let futile = match first.ending {
-            Ending::WallLimit if had_company => &repeats.of_failures,
-            Ending::CpuLimit if is_close => &repeats.of_failures,
-            Ending::Exited(_) | Ending::Signalled(_) if is_close => &repeats.of_passes,
+            Ending::WallLimit if had_company => &context.futile_failures,
+            Ending::CpuLimit if is_close => &context.futile_failures,
+            Ending::Exited(_) | Ending::Signalled(_) if is_close => &context.futile_passes,
             _ => return Ok(first),
         };
         // Checked before the wait for the machine, and after it.
@@ -251,25 +264,17 @@ impl Judge {
         else {
             return Ok(first);
         };
-        let second = play(&turn)?;
+        let second = run(&turn)?;
         let is_late =
-            |played: &Played| matches!(played.ending, Ending::CpuLimit | Ending::WallLimit);
+            |result: &PassResult| matches!(result.ending, Ending::CpuLimit | Ending::WallLimit);
         if is_late(&second) || !is_late(&first) {
             futile.fetch_add(1, Relaxed);
         }
         let faster =
-            std::cmp::min_by_key(first, second, |played| (is_late(played), played.usage.cpu));
-        Ok(Played {
+            std::cmp::min_by_key(first, second, |result| (is_late(result), result.usage.cpu));
+        Ok(PassResult {
             repeated: true,
             ..faster
         })
     }
-}
-
-pub(crate) fn open_all(files: &[Attachment]) -> Result<Vec<(String, File)>> {
-    let open = |Attachment { name, path }: &Attachment| match File::open(path) {
-        Ok(file) => Ok((name.clone(), file)),
-        Err(cause) => Err(Error::unreadable(path, cause)),
-    };
-    files.iter().map(open).collect()
 }

@@ -4,80 +4,65 @@
 //! turns out to be needless. When no submission is left to begin, it helps with those of others.
 
 mod arrival;
-mod progress;
+mod results;
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 
-use super::run::attempt::{Attempt, Repeats};
-use super::store::{Built, Log, ProblemResults};
-use super::{Judge, Prepared};
-use crate::cache::undisturbed;
-use crate::program::build::{Build, Program, Source};
+pub use results::unbuilt;
+
+use super::programs::Programs;
+use super::run::{Attempt, RunContext, TestRunner};
+use super::store::{Built, Log};
+use super::testdata::TestProvider;
+use super::{Event, Prepared, Submission};
+use crate::cache::{Stamp, undisturbed};
+use crate::check::Checker;
+use crate::program::build::{Build, Program};
 use crate::report::Report;
-use crate::sandbox::{Limits, SandboxMode};
+use crate::sandbox::{Sandbox, SandboxMode};
 use crate::score::verdict::Verdict;
 use crate::util::error::{Error, Result};
 use crate::util::progress::{Progress, Stage};
 use crate::util::sync::lock;
-pub use arrival::{Step, Tested};
-use progress::SubmissionProgress;
-pub use progress::unbuilt;
+use crate::util::workers::Workers;
+use results::{SubmissionProgress, test_report};
 
-/// A source to judge on a problem.
-pub struct Submission<'a> {
-    pub prepared: &'a Prepared,
-    pub source: Source,
-    /// Run even the tests that cannot change the score.
-    pub all_tests: bool,
-    /// Where its results are kept, and are taken from if they are there already.
-    pub shelf: Option<&'a ProblemResults<'a>>,
+pub struct Scheduler {
+    programs: Arc<Programs>,
+    runner: TestRunner,
+    tests: TestProvider,
+    sandbox: Arc<Sandbox>,
+    workers: Workers,
+    progress: Progress,
+    /// How many submissions have arrived one by one that no worker has begun.
+    waiting: AtomicUsize,
 }
 
-impl<'a> Submission<'a> {
-    pub fn new(prepared: &'a Prepared, source: Source) -> Self {
-        Submission {
-            prepared,
-            source,
-            all_tests: false,
-            shelf: None,
+impl Scheduler {
+    pub fn new(
+        programs: &Arc<Programs>,
+        runner: &TestRunner,
+        tests: &TestProvider,
+        sandbox: &Arc<Sandbox>,
+        workers: &Workers,
+        progress: &Progress,
+    ) -> Self {
+        Scheduler {
+            programs: Arc::clone(programs),
+            runner: runner.clone(),
+            tests: tests.clone(),
+            sandbox: Arc::clone(sandbox),
+            workers: workers.clone(),
+            progress: progress.clone(),
+            waiting: AtomicUsize::new(0),
         }
     }
 
-    /// The limits of a test, for this submission's language.
-    pub fn limits(&self, test: usize) -> Limits {
-        let problem = &self.prepared.problem;
-        problem.limits_for(problem.tests[test].limits, &self.source.language)
-    }
-
-    fn tests(&self) -> usize {
-        self.prepared.problem.tests.len()
-    }
-}
-
-impl Judge {
-    /// Judges submissions on all workers, and returns their reports in the same order.
-    pub(crate) fn judge_all(&self, submissions: &[Submission]) -> Result<Vec<Report>> {
-        Ok(self.judge_all_noting_faults(submissions)?.0)
-    }
-
-    /// [`Judge::judge_all`], with the first fault of the host that spoilt a report.
-    pub(super) fn judge_all_noting_faults(
-        &self,
-        submissions: &[Submission],
-    ) -> Result<(Vec<Report>, Option<Error>)> {
-        let reports = Mutex::new(Vec::new());
-        let done = |index, report| lock(&reports).push((index, report));
-        let schedule = Schedule::new(self, submissions, &done, &self.progress)?;
-        self.workers.each(|| schedule.work());
-        let mut reports = std::mem::take(&mut *lock(&reports));
-        reports.sort_by_key(|(index, _)| *index);
-        let reports = reports.into_iter().map(|(_, report)| report).collect();
-        Ok((reports, schedule.fault.get().cloned()))
-    }
-
     /// Judges submissions on all workers, and hands over each report with its index as it is done.
-    /// It fails only if there is no sandbox; any other failure is a `JE` in a report.
-    pub(crate) fn judge_each(
+    /// A cancelled one has none. It fails only if there is no sandbox; any other failure is a `JE`
+    /// in a report.
+    pub fn judge_each(
         &self,
         submissions: &[Submission],
         done: &(dyn Fn(usize, Report) + Sync),
@@ -86,45 +71,59 @@ impl Judge {
         self.workers.each(|| schedule.work());
         Ok(())
     }
+
+    /// Makes whole all that `program` meets on `test`, and returns the stamps of those files. The
+    /// test runs again if they change meanwhile, which keeps a damaged cache out of verdicts.
+    fn repair(&self, prepared: &Prepared, program: &Program, test: usize) -> Result<Vec<Stamp>> {
+        let mut stamps = (self.tests).repair(&prepared.problem, test, &prepared.data[test])?;
+        let checkers = match &prepared.checker {
+            Checker::BuiltIn(_) => &[],
+            Checker::Programs(checkers) => checkers.as_slice(),
+        };
+        let jury = checkers.iter().chain(&prepared.interactor);
+        for program in jury.map(|it| &*it.program).chain([program]) {
+            stamps.extend(self.programs.repair(program)?);
+        }
+        Ok(stamps)
+    }
 }
 
-pub(super) struct Schedule<'a> {
-    judge: &'a Judge,
+/// The state of one call of the scheduler.
+struct Schedule<'a> {
+    scheduler: &'a Scheduler,
     sandbox: SandboxMode,
     submissions: &'a [Submission<'a>],
     done: &'a (dyn Fn(usize, Report) + Sync),
-    /// Told of each test that has run.
-    pub tell: Option<&'a (dyn Fn(Step) + Sync)>,
     stage: Stage<'a>,
-    board: Mutex<Board<'a>>,
+    work_list: Mutex<WorkList<'a>>,
     built: Condvar,
-    /// The first failure of the host or of a toolchain, as opposed to one of a checker.
-    fault: OnceLock<Error>,
 }
 
 #[derive(Default)]
-struct Board<'a> {
+struct WorkList<'a> {
     /// The first submission that nobody has begun.
     next: usize,
     /// How many are being built.
     building: usize,
     /// Those that are built and may have tests left to take.
-    open: Vec<Arc<Open<'a>>>,
+    open: Vec<Arc<RunningSubmission<'a>>>,
 }
 
 /// A submission whose tests are being run.
-pub(super) struct Open<'a> {
+struct RunningSubmission<'a> {
     index: usize,
     /// Where the log has the build, the program is got only once a test has to run.
     program: OnceLock<Result<Arc<Program>>>,
     log: Option<Log<'a>>,
     compile_log: String,
-    repeats: Repeats,
-    tests: Mutex<Tests<'a>>,
+    context: RunContext,
+    /// The first failure of the host or of a toolchain, as opposed to one of a checker.
+    fault: OnceLock<Error>,
+    tests: Mutex<TestQueue<'a>>,
 }
 
-struct Tests<'a> {
-    tally: SubmissionProgress<'a>,
+struct TestQueue<'a> {
+    progress: SubmissionProgress<'a>,
     /// The first test that nobody has taken or skipped.
     next: usize,
     /// How many workers are on this submission. The last to leave reports it.
@@ -137,62 +136,63 @@ struct Building<'a, 'b>(&'b Schedule<'a>);
 
 impl Drop for Building<'_, '_> {
     fn drop(&mut self) {
-        lock(&self.0.board).building -= 1;
+        lock(&self.0.work_list).building -= 1;
         self.0.built.notify_all();
     }
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(
-        judge: &'a Judge,
+    fn new(
+        scheduler: &'a Scheduler,
         submissions: &'a [Submission<'a>],
         done: &'a (dyn Fn(usize, Report) + Sync),
         progress: &'a Progress,
     ) -> Result<Self> {
         Ok(Schedule {
-            judge,
-            sandbox: judge.sandbox.mode()?,
+            scheduler,
+            sandbox: scheduler.sandbox.mode()?,
             submissions,
             done,
-            tell: None,
-            stage: progress.stage("Judging", submissions.iter().map(Submission::tests).sum()),
-            board: Mutex::default(),
+            stage: progress.stage(
+                "Judging",
+                submissions.iter().map(Submission::test_count).sum(),
+            ),
+            work_list: Mutex::default(),
             built: Condvar::new(),
-            fault: OnceLock::new(),
         })
     }
 
     fn work(&self) {
         while let Some(open) = self.find_work() {
             self.run_tests(&open, || true);
-            lock(&self.board)
+            lock(&self.work_list)
                 .open
                 .retain(|other| other.index != open.index);
         }
     }
 
     /// A newly built submission, or else one to help with.
-    fn find_work(&self) -> Option<Arc<Open<'a>>> {
-        let mut board = lock(&self.board);
+    fn find_work(&self) -> Option<Arc<RunningSubmission<'a>>> {
+        let mut work_list = lock(&self.work_list);
         loop {
-            if board.next < self.submissions.len() {
-                let index = board.next;
-                board.next += 1;
-                board.building += 1;
-                drop(board);
+            if work_list.next < self.submissions.len() {
+                let index = work_list.next;
+                work_list.next += 1;
+                work_list.building += 1;
+                drop(work_list);
                 let building = Building(self);
                 if let Some(open) = self.build(index) {
-                    lock(&self.board).open.push(Arc::clone(&open));
+                    lock(&self.work_list).open.push(Arc::clone(&open));
                     return Some(open);
                 }
                 drop(building);
-                board = lock(&self.board);
-            } else if let Some(open) = board.open.first() {
+                work_list = lock(&self.work_list);
+            } else if let Some(open) = work_list.open.first() {
                 return Some(Arc::clone(open));
-            } else if board.building > 0 {
-                board = self
+            } else if work_list.building > 0 {
+                work_list = self
                     .built
-                    .wait(board)
+                    .wait(work_list)
                     .unwrap_or_else(PoisonError::into_inner);
             } else {
                 return None;
@@ -201,23 +201,31 @@ impl<'a> Schedule<'a> {
     }
 
     /// Builds a submission, or else reports why not.
-    pub fn build(&self, index: usize) -> Option<Arc<Open<'a>>> {
+    fn build(&self, index: usize) -> Option<Arc<RunningSubmission<'a>>> {
         let submission = &self.submissions[index];
-        let (verdict, words) = match self.open(index) {
+        let opened = submission.cancel.check().and_then(|()| {
+            submission.tell(Event::Started);
+            self.open(index)
+        });
+        let (verdict, words, fault) = match opened {
             Ok((open, true)) => return Some(Arc::new(open)),
-            Ok((open, false)) => (Verdict::CompileError, open.compile_log),
-            Err(error) => (Verdict::JudgeError, self.note_fault(error)),
+            Ok((open, false)) => (Verdict::CompileError, open.compile_log, None),
+            Err(error) => (Verdict::JudgeError, error.to_string(), Some(error)),
         };
-        self.stage.advance(submission.tests());
-        self.hand_over(index, unbuilt(submission, self.sandbox, verdict, words));
+        self.stage.advance(submission.test_count());
+        self.hand_over(
+            index,
+            unbuilt(submission, self.sandbox, verdict, words),
+            fault,
+        );
         None
     }
 
     /// A submission with no test taken, and whether it compiles.
-    fn open(&self, index: usize) -> Result<(Open<'a>, bool)> {
+    fn open(&self, index: usize) -> Result<(RunningSubmission<'a>, bool)> {
         let submission = &self.submissions[index];
         submission.prepared.problem.repair_included()?;
-        let log = Log::of(self.judge, submission, self.sandbox)?;
+        let log = Log::of(&self.scheduler.programs, submission, self.sandbox)?;
         let program = OnceLock::new();
         let build = || {
             let build = self.compile(submission)?;
@@ -228,72 +236,77 @@ impl<'a> Schedule<'a> {
             })
         };
         let built = log.as_ref().map_or_else(build, |log| log.build(build))?;
-        let tests = Tests {
-            tally: SubmissionProgress::new(submission),
+        let tests = TestQueue {
+            progress: SubmissionProgress::new(submission),
             next: 0,
             workers: 0,
             reported: false,
         };
-        let open = Open {
+        let open = RunningSubmission {
             index,
             program,
             log,
             compile_log: built.log,
-            repeats: Repeats::default(),
+            context: RunContext::new(&submission.cancel),
+            fault: OnceLock::new(),
             tests: Mutex::new(tests),
         };
         Ok((open, built.compiled))
     }
 
-    fn hand_over(&self, index: usize, report: Report) {
-        let warnings = self.judge.sandbox.shortcomings().warnings;
-        (self.done)(index, Report { warnings, ..report });
+    /// `fault` is the first failure of the host that the submission met.
+    fn hand_over(&self, index: usize, mut report: Report, fault: Option<Error>) {
+        let submission = &self.submissions[index];
+        if submission.cancel.is_cancelled() {
+            return;
+        }
+        report.warnings = self.scheduler.sandbox.shortcomings().warnings;
+        report.host_fault = fault.filter(|_| report.verdict == Verdict::JudgeError);
+        submission.tell(Event::Finished(&report));
+        (self.done)(index, report);
     }
 
     fn compile(&self, submission: &Submission) -> Result<Build> {
         let problem = &submission.prepared.problem;
-        let build = || self.judge.build_submission(problem, &submission.source);
+        let build = || {
+            self.scheduler
+                .programs
+                .build_submission(problem, &submission.source)
+        };
         undisturbed(|| problem.repair_included(), build)
-    }
-
-    /// Remembers a failure, and returns its words.
-    fn note_fault(&self, error: Error) -> String {
-        let words = error.to_string();
-        let _ = self.fault.set(error);
-        words
     }
 
     /// Takes a submission's tests until none is left. Only a worker that is not the first on the
     /// submission may leave sooner, by answering no to `goes_on`.
-    pub fn run_tests(&self, open: &Open, goes_on: impl Fn() -> bool) {
+    fn run_tests(&self, open: &RunningSubmission, goes_on: impl Fn() -> bool) {
         let submission = &self.submissions[open.index];
         let mut tests = lock(&open.tests);
         tests.workers += 1;
-        while tests.next < submission.tests() && goes_on() {
+        while tests.next < submission.test_count() && goes_on() {
             let test = tests.next;
             tests.next += 1;
-            if tests.tally.needs(test) {
+            if tests.progress.needs(test) && !submission.cancel.is_cancelled() {
                 drop(tests);
                 let attempt = self.attempt(open, test);
-                if let Some(tell) = self.tell {
-                    let name = submission.prepared.problem.tests[test].name.clone();
-                    let verdict = attempt.verdict;
-                    tell(Step::Tested(Tested { name, verdict }));
+                if submission.listener.is_some() && !submission.cancel.is_cancelled() {
+                    submission.tell(Event::Tested(&test_report(submission, test, &attempt)));
                 }
                 tests = lock(&open.tests);
-                tests.tally.record(test, attempt);
+                tests.progress.record(test, attempt);
             }
             self.stage.advance(1);
         }
         tests.workers -= 1;
         if tests.workers == 0 && !std::mem::replace(&mut tests.reported, true) {
-            let report = tests.tally.report(self.sandbox, open.compile_log.clone());
+            let report = tests
+                .progress
+                .report(self.sandbox, open.compile_log.clone());
             drop(tests);
-            self.hand_over(open.index, report);
+            self.hand_over(open.index, report, open.fault.get().cloned());
         }
     }
 
-    fn attempt(&self, open: &Open, test: usize) -> Attempt {
+    fn attempt(&self, open: &RunningSubmission, test: usize) -> Attempt {
         let submission = &self.submissions[open.index];
         let build_again = || {
             let Build { program, log } = self.compile(submission)?;
@@ -306,14 +319,15 @@ impl<'a> Schedule<'a> {
             let (prepared, limits) = (submission.prepared, submission.limits(test));
             let attempt = || {
                 let case = prepared.data[test].open()?;
-                (self.judge).attempt(prepared, &program, &case, limits, &open.repeats)
+                (self.scheduler.runner).attempt(prepared, &program, &case, limits, &open.context)
             };
-            undisturbed(|| self.judge.repair_test(prepared, &program, test), attempt)
+            undisturbed(|| self.scheduler.repair(prepared, &program, test), attempt)
         };
-        (open
-            .log
-            .as_ref()
-            .map_or_else(run, |log| log.test(test, run)))
-        .unwrap_or_else(|error| Attempt::none(Verdict::JudgeError, self.note_fault(error)))
+        let attempt = (open.log.as_ref()).map_or_else(run, |log| log.test(test, run));
+        attempt.unwrap_or_else(|error| {
+            let attempt = Attempt::none(Verdict::JudgeError, error.to_string());
+            let _ = open.fault.set(error);
+            attempt
+        })
     }
 }

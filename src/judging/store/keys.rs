@@ -3,10 +3,10 @@
 //! The model is taken apart here without `..`, so that a new field does not compile until it is
 //! either part of a key or named as none.
 
-use crate::cache::Digest;
+use crate::cache::{Cache, Digest};
 use crate::check::Terms;
-use crate::judging::jury::JuryProgram;
-use crate::judging::{Data, Judge, Prepared, Submission};
+use crate::judging::programs::{JuryProgram, Programs};
+use crate::judging::{Data, Prepared, Submission};
 use crate::problem::{
     Attachment, CheckerKind, Extras, Interactor, Io, JurySource, Kind, Manager, Problem, Task,
 };
@@ -28,13 +28,13 @@ impl TestKeys {
 }
 
 pub(crate) fn of_program(
-    judge: &Judge,
+    programs: &Programs,
     submission: &Submission,
     sandbox: SandboxMode,
 ) -> Result<Digest> {
     let source = &submission.prepared.problem.complete(&submission.source)?;
     let program = (
-        judge.builder.key(source)?,
+        programs.key(source)?,
         &source.class,
         &source.language.out_of_memory,
     );
@@ -51,10 +51,14 @@ pub(crate) fn of_build(submission: &Submission) -> Digest {
     )
 }
 
-pub(crate) fn of_tests(judge: &Judge, prepared: &Prepared) -> Result<Vec<TestKeys>> {
+pub(crate) fn of_tests(
+    programs: &Programs,
+    cache: &Cache,
+    prepared: &Prepared,
+) -> Result<Vec<TestKeys>> {
     let problem = &prepared.problem;
-    let (task, jury) = (of_task(problem), of_jury(judge, problem)?);
-    // In a dialogue, and from one pass to the next, the jury has a say in how the run ends.
+    let (task, jury) = (of_task(problem), of_jury(programs, cache, problem)?);
+    // In an interaction, and from one pass to the next, the jury has a say in how the run ends.
     let jury_takes_part = problem.is_dialogue() || problem.task.passes.is_some();
     let mut keys = Vec::new();
     for (test, data) in problem.tests.iter().zip(&prepared.data) {
@@ -64,17 +68,14 @@ pub(crate) fn of_tests(judge: &Judge, prepared: &Prepared) -> Result<Vec<TestKey
             terms,
             output_name,
         } = &test.extras;
-        let (input, answer) = (
-            data.input.digest(&judge.cache)?,
-            data.answer.digest(&judge.cache)?,
-        );
+        let (input, answer) = (data.input.digest(cache)?, data.answer.digest(cache)?);
         // Outputs that are handed in go by their tests' places.
         let place = matches!(problem.task.kind, Kind::OutputOnly).then_some((
             data.index,
             &test.name,
             output_name,
         ));
-        let run = (task, input, arguments, attached(judge, files)?, place);
+        let run = (task, input, arguments, attached(cache, files)?, place);
         let run = Digest::key("run", &run);
         let Terms {
             arguments,
@@ -111,10 +112,10 @@ fn of_task(problem: &Problem) -> Digest {
 }
 
 /// The programs that judge it.
-fn of_jury(judge: &Judge, problem: &Problem) -> Result<Digest> {
+fn of_jury(programs: &Programs, cache: &Cache, problem: &Problem) -> Result<Digest> {
     let program = |role, source: &JurySource| {
-        let key = JuryProgram::read(judge, problem, role, source)?.key;
-        Ok::<_, Error>((key, attached(judge, &source.resources)?))
+        let key = JuryProgram::read(programs, problem, role, source)?.key;
+        Ok::<_, Error>((key, attached(cache, &source.resources)?))
     };
     let checker = match &problem.checker {
         CheckerKind::BuiltIn(comparison) => (Vec::new(), format!("{comparison:?}")),
@@ -126,7 +127,7 @@ fn of_jury(judge: &Judge, problem: &Problem) -> Result<Digest> {
             (programs.collect::<Result<_>>()?, format!("{protocol:?}"))
         }
     };
-    let partner = match &problem.task.kind {
+    let interactor = match &problem.task.kind {
         Kind::Batch | Kind::OutputOnly => None,
         Kind::Interactive(Interactor {
             source,
@@ -145,12 +146,11 @@ fn of_jury(judge: &Judge, problem: &Problem) -> Result<Digest> {
             format!("{wiring:?} {processes}"),
         )),
     };
-    Ok(Digest::key("jury", &(checker, partner)))
+    Ok(Digest::key("jury", &(checker, interactor)))
 }
 
-fn attached(judge: &Judge, files: &[Attachment]) -> Result<Vec<(String, Digest)>> {
-    let digest = |Attachment { name, path }: &Attachment| {
-        Ok((name.clone(), Data::at(path).digest(&judge.cache)?))
-    };
+fn attached(cache: &Cache, files: &[Attachment]) -> Result<Vec<(String, Digest)>> {
+    let digest =
+        |Attachment { name, path }: &Attachment| Ok((name.clone(), Data::at(path).digest(cache)?));
     files.iter().map(digest).collect()
 }

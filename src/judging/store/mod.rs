@@ -2,7 +2,7 @@
 //!
 //! Each program has a log, named by its key, with one line of JSON for its build and one for each
 //! test. A line's key covers all that its result depends on. Logs are only added to, so a kill can
-//! spoil no more than a last line, which is then not read. A judge error is never kept.
+//! damage no more than a last line, which is then not read. A judge error is never kept.
 //!
 //! A compilation error or a crash may be due to a header or a library that the host lacks. Its line
 //! says what was installed, and counts only while that is so.
@@ -19,9 +19,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::run::attempt::Attempt;
-use super::{Judge, Prepared, Submission};
-use crate::cache::Digest;
+use super::programs::Programs;
+use super::{Attempt, Prepared, Submission};
+use crate::cache::{Cache, Digest};
 use crate::report::{Report, TestReport};
 use crate::sandbox::{SandboxMode, Usage};
 use crate::score::Score;
@@ -50,8 +50,8 @@ pub struct ProblemResults<'a> {
 
 /// One program's results.
 pub(super) struct Log<'a> {
-    shelf: &'a ProblemResults<'a>,
-    judge: &'a Judge,
+    stored: &'a ProblemResults<'a>,
+    programs: &'a Programs,
     submission: &'a Submission<'a>,
     path: PathBuf,
     lines: Mutex<Lines>,
@@ -150,8 +150,13 @@ impl Store {
         })
     }
 
-    pub fn shelf(&self, judge: &Judge, prepared: &Prepared) -> Result<ProblemResults<'_>> {
-        let tests = keys::of_tests(judge, prepared)?;
+    pub fn for_problem(
+        &self,
+        programs: &Programs,
+        cache: &Cache,
+        prepared: &Prepared,
+    ) -> Result<ProblemResults<'_>> {
+        let tests = keys::of_tests(programs, cache, prepared)?;
         Ok(ProblemResults { store: self, tests })
     }
 
@@ -216,7 +221,7 @@ fn tests_run(report: &Report) -> usize {
 impl<'a> Log<'a> {
     /// The log of `submission`, if its results are to be kept.
     pub fn of(
-        judge: &'a Judge,
+        programs: &'a Programs,
         submission: &'a Submission,
         sandbox: SandboxMode,
     ) -> Result<Option<Self>> {
@@ -225,18 +230,18 @@ impl<'a> Log<'a> {
             .problem
             .refusal(&submission.source)
             .is_some();
-        let Some(shelf) = submission.shelf.filter(|_| !is_refused) else {
+        let Some(stored) = submission.stored.filter(|_| !is_refused) else {
             return Ok(None);
         };
-        let key = keys::of_program(judge, submission, sandbox)?;
-        let path = shelf.store.folder.join(format!("{key}.jsonl"));
+        let key = keys::of_program(programs, submission, sandbox)?;
+        let path = stored.store.folder.join(format!("{key}.jsonl"));
         let bytes = match fs::read(&path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
             read => read.map_err(|cause| Error::unreadable(&path, cause))?,
         };
         let log = Log {
-            shelf,
-            judge,
+            stored,
+            programs,
             submission,
             path,
             lines: Mutex::default(),
@@ -254,7 +259,7 @@ impl<'a> Log<'a> {
     fn installed(&self) -> Result<Digest> {
         let language = &self.submission.source.language;
         let key = Digest::key("language", &**language);
-        (self.shelf.store.installed).get(key, || self.judge.builder.installed(language))
+        (self.stored.store.installed).get(key, || self.programs.installed(language))
     }
 
     /// The kept build, or else that of `build`.
@@ -270,13 +275,13 @@ impl<'a> Log<'a> {
 
     /// The kept result of `test`, or else that of `run`.
     pub fn test(&self, test: usize, run: impl FnOnce() -> Result<Attempt>) -> Result<Attempt> {
-        let [unchecked, checked] = self.shelf.tests[test].under(self.submission.limits(test));
+        let [unchecked, checked] = self.stored.tests[test].under(self.submission.limits(test));
         if let Some(StoredResult::Test(kept)) = self.get(checked).or_else(|| self.get(unchecked)) {
-            self.shelf.store.reused.fetch_add(1, Relaxed);
+            self.stored.store.reused.fetch_add(1, Relaxed);
             return Ok(kept.into());
         }
         let (installed, attempt) = (self.installed()?, run()?);
-        self.shelf.store.ran.fetch_add(1, Relaxed);
+        self.stored.store.ran.fetch_add(1, Relaxed);
         let key = match attempt.verdict {
             Verdict::JudgeError => return Ok(attempt),
             Verdict::Accepted | Verdict::PartialCredit | Verdict::WrongAnswer => checked,

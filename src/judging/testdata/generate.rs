@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::{Call, Data, Ruling, TestProvider};
 use crate::cache::{Digest, Stamp, keeps_changing};
-use crate::check::Terms;
-use crate::judging::jury::JuryProgram;
-use crate::judging::run::attempt::open_all;
-use crate::judging::{Call, Data, Judge, Ruling};
+use crate::check::{Case, Terms};
+use crate::judging::programs::JuryProgram;
+use crate::judging::run::open_all;
 use crate::problem::{Attachment, Extras, Generation, Input, JurySource, Problem, Test};
 use crate::program::build::Program;
 use crate::sandbox::{Limits, reader};
@@ -28,7 +28,18 @@ pub struct TestData {
     pub terms: Terms,
 }
 
-/// What [`Judge::generate`] made.
+impl TestData {
+    pub fn open(&self) -> Result<Case> {
+        Ok(Case {
+            input: self.input.open()?,
+            answer: self.answer.open()?,
+            terms: self.terms.clone(),
+            test: Some(self.index),
+        })
+    }
+}
+
+/// What [`TestProvider::generate`] made.
 pub struct Generated {
     pub tests: Vec<TestData>,
     /// For how many tests a program had to run.
@@ -37,16 +48,21 @@ pub struct Generated {
 
 /// Runs the programs that make a problem's tests, building each when it is first needed.
 pub struct Maker<'a> {
-    pub(crate) judge: &'a Judge,
-    pub(crate) problem: &'a Problem,
+    pub(super) provider: &'a TestProvider,
+    pub(super) problem: &'a Problem,
     generators: HashMap<&'a JurySource, JuryProgram<'a>>,
-    pub(crate) validators: Vec<JuryProgram<'a>>,
+    pub(super) validators: Vec<JuryProgram<'a>>,
     reference: Option<JuryProgram<'a>>,
 }
 
-impl Judge {
+impl TestProvider {
+    /// Makes every test, with only the programs that judging cannot do without.
+    pub fn for_judging(&self, problem: &Problem) -> Result<Vec<TestData>> {
+        Ok(self.generate(&problem.for_judging(), false)?.tests)
+    }
+
     /// Makes every test. `force` runs every program again, whatever the cache holds.
-    pub(crate) fn generate(&self, problem: &Problem, force: bool) -> Result<Generated> {
+    pub fn generate(&self, problem: &Problem, force: bool) -> Result<Generated> {
         let steps = Steps {
             maker: Maker::new(self, problem)?,
             force,
@@ -76,7 +92,7 @@ impl Judge {
     }
 
     /// Makes a test's files again if they are damaged or gone, and returns their stamps.
-    pub(crate) fn repair_data(&self, problem: &Problem, data: &TestData) -> Result<Vec<Stamp>> {
+    pub(super) fn repair_data(&self, problem: &Problem, data: &TestData) -> Result<Vec<Stamp>> {
         let stamps = || Data::stamps(&[&data.input, &data.answer]);
         if let Some(stamps) = stamps()? {
             return Ok(stamps);
@@ -99,9 +115,9 @@ impl Judge {
 }
 
 impl<'a> Maker<'a> {
-    pub fn new(judge: &'a Judge, problem: &'a Problem) -> Result<Self> {
-        judge.protect(problem);
-        let read = |role, source| JuryProgram::read(judge, problem, role, source);
+    pub fn new(provider: &'a TestProvider, problem: &'a Problem) -> Result<Self> {
+        provider.programs.protect(problem);
+        let read = |role, source| JuryProgram::read(&provider.programs, problem, role, source);
         let mut generators = HashMap::new();
         for Generation { generator, .. } in generations(problem).chain(&problem.jury.stress) {
             if !generators.contains_key(generator) {
@@ -109,14 +125,14 @@ impl<'a> Maker<'a> {
             }
         }
         Ok(Maker {
-            judge,
+            provider,
             problem,
             generators,
             validators: (problem.jury.validators.iter())
                 .map(|validator| read("validator", &validator.source))
                 .collect::<Result<_>>()?,
             reference: (problem.jury.reference.as_ref())
-                .map(|source| JuryProgram::reference(judge, problem, source))
+                .map(|source| JuryProgram::reference(&provider.programs, problem, source))
                 .transpose()?,
         })
     }
@@ -127,7 +143,7 @@ impl<'a> Maker<'a> {
         let mut outcome = generator.using(|program| {
             let mut job = program.job(&generation.arguments, self.limits());
             job.collect.extend(generation.file.clone());
-            self.judge.sandbox.run(&job)
+            self.provider.sandbox.run(&job)
         })?;
         match outcome.succeeded() {
             true => match (&generation.file, outcome.files.pop()) {
@@ -152,16 +168,20 @@ impl<'a> Maker<'a> {
     pub fn build_all(&self) {
         let programs = self.generators.values().chain(&self.validators);
         let programs = Vec::from_iter(programs.chain(&self.reference)).into_par_iter();
-        (self.judge.workers).install(|| programs.for_each(|program| drop(program.built())));
+        (self.provider.workers).install(|| programs.for_each(|program| drop(program.built())));
     }
 
     fn answer_key(&self, input: &Data, extras: &Extras) -> Result<Digest> {
-        let (problem, cache) = (self.problem, &self.judge.cache);
+        let (problem, cache) = (self.problem, &self.provider.cache);
         let digest =
             |file: &Attachment| Ok((file.name.clone(), Data::at(&file.path).digest(cache)?));
         let files: Vec<_> = extras.files.iter().map(digest).collect::<Result<_>>()?;
-        let partner = self.judge.partner(problem)?.map(|it| it.program.key);
-        let setting = (&problem.io.output, &extras.arguments, files, partner);
+        let interactor = self
+            .provider
+            .programs
+            .interactor(problem)?
+            .map(|it| it.program.key);
+        let setting = (&problem.io.output, &extras.arguments, files, interactor);
         Ok(Digest::key(
             "answer",
             &(self.reference()?.key, input.digest(cache)?, setting),
@@ -177,17 +197,19 @@ impl<'a> Maker<'a> {
         let mut job = program.job(&extras.arguments, self.limits());
         job.files
             .extend(files.iter().map(|(name, file)| (name.clone(), file)));
-        if let Some(partner) = self.judge.partner(self.problem)? {
-            return self
-                .judge
-                .account_of((&self.problem.task.kind, &partner), input, job);
+        if let Some(interactor) = self.provider.programs.interactor(self.problem)? {
+            return self.provider.runner.interactor_output(
+                (&self.problem.task.kind, &interactor),
+                input,
+                job,
+            );
         }
         job.stdin = Some(input);
         // Whichever way the reference does its input and output, `--file-io` leaves the tests as they are.
         let io = &self.problem.io;
         job.files.extend(io.input.clone().map(|name| (name, input)));
         job.collect.extend(io.output.clone());
-        let mut outcome = self.judge.sandbox.run(&job)?;
+        let mut outcome = self.provider.sandbox.run(&job)?;
         match outcome.succeeded() {
             true => Ok(outcome.files.pop().map_or(outcome.stdout, |(_, file)| file)),
             false => Err(reference.failure(&outcome)),
@@ -203,7 +225,7 @@ impl<'a> Maker<'a> {
     }
 
     /// The jury's limits, or more where the problem's own are near them.
-    pub(crate) fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         let (jury, own) = (self.problem.settings.jury_limits, self.problem.limits);
         Limits {
             time: jury.time.max(own.time * 3),
@@ -251,7 +273,7 @@ impl Steps<'_> {
     fn input(&self, test: &Test, ran: &Cell<bool>) -> Result<Data> {
         let maker = &self.maker;
         match &test.input {
-            Input::File(path) => Data::saved(path, maker.problem, &maker.judge.cache),
+            Input::File(path) => Data::saved(path, maker.problem, &maker.provider.cache),
             Input::Generated(generation) => {
                 self.cached(self.input_key(generation), ran, || maker.input(generation))
             }
@@ -266,7 +288,7 @@ impl Steps<'_> {
         groups: &[usize],
         ran: &Cell<bool>,
     ) -> Result<TestData> {
-        let (maker, cache) = (&self.maker, &self.maker.judge.cache);
+        let (maker, cache) = (&self.maker, &self.maker.provider.cache);
         let test = &maker.problem.tests[index];
         for call in maker.calls(Some(index), groups) {
             self.validate(&input, &call, ran)?;
@@ -327,7 +349,7 @@ impl Steps<'_> {
     }
 
     fn noted(&self, key: Digest) -> Option<Digest> {
-        self.maker.judge.cache.note(key).filter(|_| !self.force)
+        self.maker.provider.cache.note(key).filter(|_| !self.force)
     }
 
     fn cached(
@@ -336,7 +358,7 @@ impl Steps<'_> {
         ran: &Cell<bool>,
         make: impl FnOnce() -> Result<File>,
     ) -> Result<Data> {
-        let cache = &self.maker.judge.cache;
+        let cache = &self.maker.provider.cache;
         if let Some(digest) = self.noted(key)
             && let Some(blob) = cache.blob(digest)?
         {

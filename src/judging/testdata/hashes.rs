@@ -6,11 +6,12 @@ use std::path::Path;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::cache::Digest;
-use crate::judging::{Judge, TestData};
+use crate::cache::{Cache, Digest};
+use crate::judging::TestData;
 use crate::problem::Problem;
 use crate::util::config::{ConfigFile, FORMAT};
 use crate::util::error::{Error, Result};
+use crate::util::progress::Progress;
 
 const HEADING: &str =
     "# The BLAKE3 hash of every test. `judge generate --update` writes this file.\n";
@@ -68,7 +69,7 @@ impl fmt::Display for Mismatch {
 
 /// How the tests differ from the committed hashes; `None` if the package has none.
 pub fn compare(
-    judge: &Judge,
+    cache: &Cache,
     problem: &Problem,
     data: &[TestData],
 ) -> Result<Option<Vec<Mismatch>>> {
@@ -82,7 +83,7 @@ pub fn compare(
         })?
         .tests;
     let mut mismatches = Vec::new();
-    for (test, made) in of(judge, problem, data)?.tests {
+    for (test, made) in of(cache, problem, data)?.tests {
         let kind = match committed.swap_remove(&test) {
             None => MismatchKind::New,
             Some(pair) if pair.input != made.input => MismatchKind::Input,
@@ -99,8 +100,13 @@ pub fn compare(
 }
 
 /// Nobody is judged on tests other than the committed ones. Added or removed tests only warn.
-pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Result<()> {
-    let mismatches = compare(judge, problem, data)?.unwrap_or_default();
+pub fn require_same(
+    cache: &Cache,
+    problem: &Problem,
+    data: &[TestData],
+    progress: &Progress,
+) -> Result<()> {
+    let mismatches = compare(cache, problem, data)?.unwrap_or_default();
     if let Some(changed) = mismatches
         .iter()
         .find(|found| matches!(found.kind, MismatchKind::Input | MismatchKind::Answer))
@@ -110,7 +116,7 @@ pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Resu
             .help(ADVICE));
     }
     if let Some(first) = mismatches.first() {
-        judge.progress.warn(&format!(
+        progress.warn(&format!(
             "{}: {first}; `judge generate PROBLEM --update` rewrites the hashes",
             problem.id
         ));
@@ -122,17 +128,17 @@ pub fn require_same(judge: &Judge, problem: &Problem, data: &[TestData]) -> Resu
 pub const ADVICE: &str = "if the change is meant, run `judge generate PROBLEM --update`; if not, a generator or the reference has changed or is not deterministic";
 
 /// Writes the hashes of the tests to `path`.
-pub fn update(judge: &Judge, problem: &Problem, data: &[TestData], path: &Path) -> Result<()> {
-    let text = toml::to_string(&of(judge, problem, data)?)
+pub fn update(cache: &Cache, problem: &Problem, data: &[TestData], path: &Path) -> Result<()> {
+    let text = toml::to_string(&of(cache, problem, data)?)
         .map_err(|cause| Error::unwritable(path, std::io::Error::other(cause)))?;
     crate::util::disk::write(path, format!("{HEADING}{text}").as_bytes())
 }
 
-fn of(judge: &Judge, problem: &Problem, data: &[TestData]) -> Result<Hashes> {
+fn of(cache: &Cache, problem: &Problem, data: &[TestData]) -> Result<Hashes> {
     let pair = |data: &TestData| {
         Ok(TestHashes {
-            input: data.input.digest(&judge.cache)?,
-            answer: data.answer.digest(&judge.cache)?,
+            input: data.input.digest(cache)?,
+            answer: data.answer.digest(cache)?,
         })
     };
     let tests = problem

@@ -112,7 +112,7 @@ impl Maker<'_> {
 
     /// The ruling on a test's input, from the cache unless `force`, and whether a program ran.
     pub fn ruling_on(&self, input: &Data, call: &Call, force: bool) -> Result<(Ruling, bool)> {
-        let cache = &self.judge.cache;
+        let cache = &self.provider.cache;
         let style = self.problem.jury.validators[call.validator].style as u8;
         let program = self.validators[call.validator].key;
         let key = Digest::key(
@@ -149,7 +149,7 @@ impl Maker<'_> {
             job.argv.extend(option.map(str::to_owned));
             job.collect.push(OVERVIEW.to_owned());
         }
-        let outcome = self.judge.sandbox.run(&job)?;
+        let outcome = self.provider.sandbox.run(&job)?;
         let accepts = if style == ValidatorStyle::Kattis {
             42
         } else {

@@ -223,7 +223,7 @@ fn check(service: &Service, parts: &Parts, body: Vec<u8>) -> Result<HandIn, Refu
     let source =
         (served.source(filename, language, &content)).map_err(|error| match error.fault() {
             Fault::Usage => Refusal::new(ErrorCode::UnfitSource, error),
-            Fault::Judge => error.into(),
+            Fault::Judge | Fault::Cancelled => error.into(),
         })?;
     if service.cluster.is_none() {
         (service.judge.builder.key(&source))

@@ -10,7 +10,7 @@ use utoipa::openapi::{self, Ref};
 
 use super::refusal::{ErrorReply, Later, Refused};
 use super::{events, hand_in, problems, submissions};
-use crate::judging::Tested;
+use crate::service::step::Tested;
 
 #[derive(OpenApi)]
 #[openapi(

@@ -12,10 +12,11 @@ use tokio::sync::Notify;
 
 use super::{Backlog, Bundle, Cluster, ClusterJob, Dispatching};
 use crate::cache::Digest;
-use crate::judging::{Judge, Step, Submission, unbuilt};
+use crate::judging::{Judge, Submission, unbuilt};
 use crate::report::Report;
 use crate::score::verdict::Verdict;
 use crate::service::runtime::block_on;
+use crate::service::step::Step;
 use crate::util::error::{Error, Result};
 use crate::util::progress::Stage;
 
@@ -41,7 +42,7 @@ struct OpenJob {
     indices: Vec<usize>,
 }
 
-/// As [`Judge::judge_each`], by the workers of `nats`. With `fresh`, what an interrupted run into
+/// As the scheduler's `judge_each`, by the workers of `nats`. With `fresh`, what an interrupted run into
 /// the folder `out` left in NATS is not used.
 pub fn judge_batch(
     judge: &Judge,
@@ -90,7 +91,7 @@ impl<'a> Batch<'a> {
                 "job",
                 &(env!("CARGO_PKG_VERSION"), job(submission, &bundle)),
             );
-            if let Some(report) = submission.shelf.and_then(|shelf| shelf.report(key)) {
+            if let Some(report) = submission.stored.and_then(|stored| stored.report(key)) {
                 done(index, report);
                 continue;
             }
@@ -170,8 +171,8 @@ impl Backlog for Batch<'_> {
             sandbox.map(|mode| unbuilt(submission, mode, Verdict::JudgeError, error.to_string()))
         };
         let report = outcome.or_else(failed)?;
-        if let Some(shelf) = submission.shelf {
-            shelf.keep_report(key, &report)?;
+        if let Some(stored) = submission.stored {
+            stored.keep_report(key, &report)?;
         }
         indices
             .into_iter()

@@ -20,8 +20,8 @@ use super::{
     jobs_of, part, results_of,
 };
 use crate::cache::Digest;
-use crate::judging::Step;
 use crate::report::Report;
+use crate::service::step::Step;
 use crate::util::error::{Doing, Error, Fault, Result};
 
 /// How often the unfinished jobs are compared with what NATS holds.

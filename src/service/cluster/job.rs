@@ -10,10 +10,11 @@ use tokio::sync::OnceCell;
 
 use super::{Cluster, ClusterJob, JobResult, PAUSE, RESULT, STEP, bundle, decode, part};
 use crate::cache::Digest;
-use crate::judging::{Judge, Prepared, Step, Submission};
+use crate::judging::{Judge, Prepared, Submission};
 use crate::report::Report;
 use crate::score::verdict::Verdict;
 use crate::service::runtime::contained;
+use crate::service::step::Step;
 use crate::util::error::{Doing, Error, Result};
 use crate::util::sync::lock;
 
@@ -157,13 +158,11 @@ impl ReceivedJob {
         let prepared = self.state.package(job.package).await?;
         let (judge, untold) = (Arc::clone(&self.state.judge), Arc::clone(&self.untold));
         let judged = contained(move || {
-            let submission = Submission {
-                all_tests: job.all_tests,
-                ..Submission::new(&prepared, job.source)
-            };
-            judge.judge_arrival(&submission, &|step| lock(&untold).push(step))
+            let submission = Submission::of(&prepared, job.source).all_tests(job.all_tests);
+            judge.judge(&submission.on_event(Step::listener(|step| lock(&untold).push(step))))
         });
-        let (report, fault) = judged.await?;
+        let report = judged.await?;
+        let fault = report.host_fault().cloned();
         // The package is fetched anew, since the fault may be a damaged file in the cache.
         let fault = fault.inspect(|_| lock(&self.state.packages).clear());
         fault.map_or(Ok(report), Err)

@@ -2,11 +2,13 @@
 
 use super::harness::{CheckerHarness, credit, marks, result};
 use crate::check::{Case, Check, Opinion};
-use crate::judging::{CaseRunner, Data, Judged};
+use crate::judging::Data;
 use crate::problem::{CheckerCase, CheckerKind};
 use crate::sandbox::{memory_file, reader};
 use crate::score::verdict::Verdict;
+use crate::setter::case_runner::CaseRunner;
 use crate::setter::finding::{Finding, Level, tests_named};
+use crate::setter::solutions::Judged;
 use crate::util::error::Result;
 use crate::util::text::read_bytes;
 use crate::util::units::Bytes;

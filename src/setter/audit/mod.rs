@@ -19,6 +19,7 @@ pub use place::{LINES, TOKENS, picked};
 use crate::judging::Judge;
 use crate::problem::Problem;
 use crate::setter::finding::{Finding, Level};
+use crate::setter::solutions::judge_solutions;
 use crate::util::error::{Fault, Result};
 use crate::util::text::count;
 
@@ -28,7 +29,7 @@ pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
     // Deriving a time limit would run solutions that the checker's audit has no use for.
     let mut untimed = problem.clone();
     untimed.jury.declared.time_rule = None;
-    let prepared = match (judge.prepare(untimed), judge.checker(problem)) {
+    let prepared = match (judge.prepare(untimed), judge.programs.checker(problem)) {
         (_, Err(failure)) if failure.fault() == Fault::Judge => {
             return Ok(vec![Finding::of_failure(
                 Level::Error,
@@ -42,7 +43,7 @@ pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
     let mut findings = checker(&harness)?;
     let mut accepted = problem.jury.all_solutions();
     accepted.retain(|solution| solution.is_accepted() && !harness.has_hung());
-    let (judged, unrun) = judge.judge_solutions(&prepared, accepted, true)?;
+    let (judged, unrun) = judge_solutions(judge, &prepared, accepted, true)?;
     findings.extend(
         judged
             .iter()

@@ -13,11 +13,12 @@ use std::time::Duration;
 pub use save::EditablePackage;
 
 use crate::check::{Case, Terms};
-use crate::judging::{Call, CaseRunner, Judge, Maker, TestData};
+use crate::judging::{Call, Judge, Maker, TestData};
 use crate::problem::{Kind, Problem};
 use crate::program::build::Source;
 use crate::sandbox::{memory_file, read_start};
 use crate::score::verdict::Verdict;
+use crate::setter::case_runner::CaseRunner;
 use crate::util::error::{Error, Result, suggest};
 
 /// What to look for, and for how long.
@@ -98,7 +99,7 @@ pub fn stress(
         true => judge.prepare_without_tests(problem)?,
         false => judge.prepare(problem)?,
     };
-    let maker = Maker::new(judge, &prepared.problem)?;
+    let maker = Maker::new(&judge.tests, &prepared.problem)?;
     let (runner, ()) = judge.workers.join(
         || CaseRunner::new(judge, &prepared, source),
         || maker.build_all(),
@@ -150,7 +151,7 @@ fn with_a_reference(judge: &Judge, mut problem: Problem) -> Result<Problem> {
     let mut sources = accepted.map(|it| &it.source);
     let stand_in = || {
         sources
-            .find(|it| judge.read_solution(&problem, it).is_ok())
+            .find(|it| judge.programs.read_solution(&problem, it).is_ok())
             .cloned()
     };
     problem.jury.reference = problem.jury.reference.clone().or_else(stand_in);

@@ -57,7 +57,7 @@ impl EditablePackage {
         }
         let name = format!("stress-{digest:.8}");
         let (manifest, groups) =
-            self.with_test(&name, &Maker::new(judge, problem)?, &failure.input)?;
+            self.with_test(&name, &Maker::new(&judge.tests, problem)?, &failure.input)?;
         let path = self
             .manifest
             .with_file_name("tests")
@@ -71,7 +71,12 @@ impl EditablePackage {
         }
         let after = Problem::load(&self.manifest)?;
         if let Some(hashes) = after.jury.hashes.as_ref().filter(|it| it.exists()) {
-            hashes::update(judge, &after, &judge.generate(&after, false)?.tests, hashes)?;
+            hashes::update(
+                &judge.cache,
+                &after,
+                &judge.tests.generate(&after, false)?.tests,
+                hashes,
+            )?;
         }
         let groups = match groups.as_slice() {
             [] => String::new(),

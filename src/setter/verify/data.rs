@@ -20,7 +20,7 @@ pub fn hashes(harness: &CheckerHarness) -> Option<Finding> {
     const LISTED: usize = 5;
     let problem = &harness.prepared.problem;
     let path = problem.jury.hashes.as_ref()?;
-    match hashes::compare(harness.judge, problem, &harness.prepared.data) {
+    match hashes::compare(&harness.judge.cache, problem, &harness.prepared.data) {
         Err(failure) => Some(Finding::of_failure(Level::Error, "hashes", failure)),
         Ok(None) => {
             let message = format!(

@@ -18,6 +18,7 @@ use crate::problem::{Kind, Problem};
 use crate::report::Report;
 use crate::setter::audit::{self, CheckerHarness};
 use crate::setter::finding::{Finding, Level};
+use crate::setter::solutions::judge_solutions;
 use crate::util::error::Result;
 
 /// What came of verifying one problem.
@@ -52,7 +53,7 @@ pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verif
     done.findings.extend(unused::files(problem));
     done.findings.extend(data::hashes(harness));
     done.add("duplicate", data::duplicates(harness));
-    let maker = done.step("generate", Maker::new(judge, problem));
+    let maker = done.step("generate", Maker::new(&judge.tests, problem));
     if let Some(maker) = &maker {
         done.add("validator", validators(harness, maker));
     }
@@ -91,7 +92,13 @@ fn prepare(judge: &Judge, problem: &Problem) -> Result<Prepared> {
     let mut unchecked = problem.clone();
     (unchecked.jury.validators, unchecked.jury.hashes) = (Vec::new(), None);
     // An invalid input is the likelier cause of a reference that fails.
-    let explain = |failure| judge.generate(problem, false).err().unwrap_or(failure);
+    let explain = |failure| {
+        judge
+            .tests
+            .generate(problem, false)
+            .err()
+            .unwrap_or(failure)
+    };
     let mut prepared = judge.prepare(unchecked).map_err(explain)?;
     prepared.problem.jury = problem.jury.clone();
     Ok(prepared)
@@ -122,7 +129,7 @@ fn hold_solutions(
     let listed = prepared.problem.jury.all_solutions();
     let mut all_claims = listed.iter().flat_map(|solution| &solution.claims);
     let all_tests = all_tests || all_claims.any(claims::needs_all_tests);
-    let (judged, unrun) = judge.judge_solutions(prepared, listed, all_tests)?;
+    let (judged, unrun) = judge_solutions(judge, prepared, listed, all_tests)?;
     let mut findings = solutions::gaps(&judged, unrun);
     if !matches!(prepared.problem.task.kind, Kind::OutputOnly) {
         findings.extend(timing::margins(judge, prepared, &judged)?);

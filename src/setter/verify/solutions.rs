@@ -1,11 +1,12 @@
 //! Holds each listed solution to what it must and may get.
 
 use super::claims;
-use crate::judging::{Judge, Judged, Prepared, Unrun};
+use crate::judging::{Judge, Prepared};
 use crate::problem::Solution;
 use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::setter::finding::{Finding, Level, tests_named};
+use crate::setter::solutions::{Judged, Unrun, judge_solutions};
 use crate::util::error::Result;
 
 /// What a solution is to get, in a few words.
@@ -118,7 +119,7 @@ pub fn with_margin(
     for test in &mut patient.problem.tests {
         test.limits.time = test.limits.time.mul_f64(margin);
     }
-    let (again, _) = judge.judge_solutions(&patient, vec![judged.solution.clone()], false)?;
+    let (again, _) = judge_solutions(judge, &patient, vec![judged.solution.clone()], false)?;
     if again.iter().any(|it| fault(judge, &patient, it).is_some()) {
         return Ok(found);
     }

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use crate::judging::{Judge, Judged, Prepared, Submission};
+use crate::judging::{Judge, Prepared, Submission};
 use crate::report::{Report, TestReport};
 use crate::score::verdict::Verdict;
 use crate::score::{Group, Scheme, Score, Scoring};
 use crate::setter::finding::Finding;
+use crate::setter::solutions::Judged;
 use crate::util::error::Result;
 use crate::util::units::show_time;
 
@@ -108,8 +109,11 @@ fn time_the_slow(judge: &Judge, prepared: &Prepared, judged: &[Judged]) -> Resul
     let problems = slow.iter().map(|it| with_patience(prepared, &it.report));
     let problems: Vec<Prepared> = problems.collect::<Result<_>>()?;
     let submissions =
-        (slow.iter().zip(&problems)).map(|(it, p)| Submission::new(p, it.source.clone()));
-    judge.judge_all(&submissions.collect::<Vec<_>>())
+        (slow.iter().zip(&problems)).map(|(it, p)| Submission::of(p, it.source.clone()));
+    judge
+        .judge_all(&submissions.collect::<Vec<_>>())
+        .into_iter()
+        .collect()
 }
 
 /// The problem with more time, and only the tests that were too slow, followed by those not run.

@@ -1,4 +1,4 @@
-//! A submission in dialogue with an interactor or a manager.
+//! Runs a submission that talks to an interactor or a manager.
 //!
 //! # Which failure came first
 //!
@@ -18,9 +18,10 @@ use std::time::Duration;
 
 pub use transcript::Transcript;
 
-use super::attempt::{Played, Repeats};
+use super::TestRunner;
+use super::attempt::{PassResult, RunContext};
 use crate::check::{Case, Check, CheckerProgram, Opinion, Pass, Review};
-use crate::judging::Judge;
+use crate::judging::CancelToken;
 use crate::problem::{Kind, Wiring};
 use crate::sandbox::{Ending, Job, Limits, Outcome, Turn, Usage, memory_file, repeat_if_disturbed};
 use crate::util::error::{Doing, Error, Result};
@@ -32,7 +33,7 @@ use transcript::Speaker;
 const EXTRA: i32 = 3;
 
 pub struct Interaction<'a> {
-    referee: &'a CheckerProgram,
+    interactor: &'a CheckerProgram,
     pass: &'a Pass<'a>,
     jury: Job<'a>,
     runs: Vec<Job<'a>>,
@@ -46,30 +47,30 @@ pub struct Interaction<'a> {
     capacity: usize,
 }
 
-impl Judge {
-    /// Runs `job`, a submission's, in dialogue with `referee`.
-    pub(crate) fn converse<'a>(
+impl TestRunner {
+    /// Runs `job`, a submission's, in interaction with `interactor`.
+    pub(super) fn interact<'a>(
         &self,
-        (kind, referee): (&Kind, &'a CheckerProgram),
+        (kind, interactor): (&Kind, &'a CheckerProgram),
         pass: &'a Pass,
         job: Job<'a>,
         is_transcribed: bool,
-        repeats: &Repeats,
-    ) -> Result<Played> {
-        let dialogue = Interaction::new(kind, referee, pass, job, self.workers.count())?;
-        self.fairly(dialogue.limits, repeats, |turn| {
-            let mut record = dialogue.play(turn, is_transcribed)?;
+        context: &RunContext,
+    ) -> Result<PassResult> {
+        let interaction = Interaction::new(kind, interactor, pass, job, self.jobs)?;
+        self.run_fairly(interaction.limits, context, |turn| {
+            let mut record = interaction.run(turn, is_transcribed, &context.cancel)?;
             if !is_transcribed && is_in_doubt(&record) {
-                record = dialogue.play(turn, true)?;
+                record = interaction.run(turn, true, &context.cancel)?;
             }
-            Ok(dialogue.conclude(record))
+            Ok(interaction.conclude(record))
         })
     }
 
-    /// What an interactor writes for the checker, in dialogue with the reference solution's `job`.
-    pub(crate) fn account_of(
+    /// What an interactor writes for the checker, as it talks to the reference solution's `job`.
+    pub fn interactor_output(
         &self,
-        partner: (&Kind, &CheckerProgram),
+        interactor: (&Kind, &CheckerProgram),
         input: &File,
         job: Job,
     ) -> Result<File> {
@@ -77,18 +78,18 @@ impl Judge {
             input.try_clone().doing("open the input")?,
             memory_file(b"")?,
         );
-        let played = self.converse(
-            partner,
+        let result = self.interact(
+            interactor,
             &Pass::first(&case, ""),
             job,
             false,
-            &Repeats::default(),
+            &RunContext::default(),
         )?;
-        let words = match played.review {
+        let words = match result.review {
             Some(review) if review.check.earns_something() => {
                 return review.output.map_or_else(|| memory_file(b""), Ok);
             }
-            review => review.map_or(played.cause, |review| review.check.message),
+            review => review.map_or(result.cause, |review| review.check.message),
         };
         Err(Error::judge(format!(
             "the reference solution does not pass the interactor: {words}"
@@ -100,7 +101,7 @@ impl Judge {
 impl<'a> Interaction<'a> {
     fn new(
         kind: &Kind,
-        referee: &'a CheckerProgram,
+        interactor: &'a CheckerProgram,
         pass: &'a Pass,
         job: Job<'a>,
         workers: usize,
@@ -121,9 +122,13 @@ impl<'a> Interaction<'a> {
                     job
                 };
                 let runs = (0..manager.processes).map(run).collect();
-                (referee.managing(pass, &paths)?, runs, Some(manager.wiring))
+                (
+                    interactor.managing(pass, &paths)?,
+                    runs,
+                    Some(manager.wiring),
+                )
             }
-            _ => (referee.interacting(pass)?, vec![job], None),
+            _ => (interactor.interacting(pass)?, vec![job], None),
         };
         // No submission within its own limits should be able to use up the jury's.
         let runs_time = (limits.time + Duration::from_millis(500)) * runs.len() as u32;
@@ -137,7 +142,7 @@ impl<'a> Interaction<'a> {
             } else {
                 0
             },
-            referee,
+            interactor,
             pass,
             jury,
             runs,
@@ -146,52 +151,55 @@ impl<'a> Interaction<'a> {
         })
     }
 
-    fn play(&self, turn: &Turn, is_transcribed: bool) -> Result<Record> {
-        let play = || InteractionSession::set(self, turn, is_transcribed)?.play();
-        repeat_if_disturbed(play, |record| record.was_paused)
+    fn run(&self, turn: &Turn, is_transcribed: bool, cancel: &CancelToken) -> Result<Record> {
+        let run = || InteractionSession::start(self, turn, is_transcribed)?.follow(cancel);
+        repeat_if_disturbed(run, |record| record.was_paused)
     }
 
     fn review(&self, outcome: Outcome) -> Result<Review> {
-        let mut review = self.referee.review(self.pass, outcome)?;
+        let mut review = self.interactor.review(self.pass, outcome)?;
         if self.wiring == Some(Wiring::Hydro) {
             review.check = review.check.rounded_as_hydro(&self.pass.case.terms);
         }
         Ok(review)
     }
 
-    fn conclude(&self, mut record: Record) -> Played {
+    fn conclude(&self, mut record: Record) -> PassResult {
         let limits = self.limits;
         let usage = self.usage(&record.runs);
-        let failure = record.failed.map(|run| Played::ended(&record.runs[run]));
+        let failure = record
+            .failed
+            .map(|run| PassResult::ended(&record.runs[run]));
         let flood = || {
             let cause = format!("wrote more than the output limit of {}", limits.output);
-            Played::stopped(Ending::OutputLimit, cause)
+            PassResult::stopped(Ending::OutputLimit, cause)
         };
-        let played = match (record.review.take(), failure) {
+        let result = match (record.review.take(), failure) {
             (Some(review), failure) if review.check.opinion == Opinion::Failed => match failure {
                 Some(failure) if ran_out(&review) => failure,
                 _ if record.most_written > limits.output.0 => flood(),
-                _ => Played::reviewed(self.excuse(review, &record)),
+                _ => PassResult::reviewed(self.excuse(review, &record)),
             },
-            (Some(review), _) if !review.check.earns_something() => Played::reviewed(review),
+            (Some(review), _) if !review.check.earns_something() => PassResult::reviewed(review),
             (_, Some(failure)) => failure,
             _ if record.is_flooded => flood(),
             _ if usage.cpu > limits.time => {
                 let (cpu, limit) = (show_time(usage.cpu), show_time(limits.time));
                 let cause =
                     format!("its runs used {cpu} of CPU time together; the limit is {limit}");
-                Played::stopped(Ending::CpuLimit, cause)
+                PassResult::stopped(Ending::CpuLimit, cause)
             }
             (review, None) => {
-                let lost =
-                    || Check::failed(format!("the {} gave no opinion", self.referee.role)).into();
-                Played::reviewed(review.unwrap_or_else(lost))
+                let lost = || {
+                    Check::failed(format!("the {} gave no opinion", self.interactor.role)).into()
+                };
+                PassResult::reviewed(review.unwrap_or_else(lost))
             }
         };
-        Played {
+        PassResult {
             usage,
             transcript: record.transcript,
-            ..played
+            ..result
         }
     }
 
@@ -204,7 +212,7 @@ impl<'a> Interaction<'a> {
         if !record.saw_the_end || record.most_written > 0 && !is_unanswered {
             return review;
         }
-        let (role, words) = (self.referee.role, review.check.message);
+        let (role, words) = (self.interactor.role, review.check.message);
         Check::wrong(format!(
             "ended while the {role} was waiting for its output\nthen {words}"
         ))

@@ -1,4 +1,4 @@
-//! The programs of one dialogue as they run: their pipes, their ends, and the clock.
+//! The programs of one interaction as they run: their pipes, their ends, and the clock.
 
 use std::os::fd::BorrowedFd;
 use std::time::{Duration, Instant};
@@ -8,6 +8,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use super::Interaction;
 use super::transcript::{Speaker, Transcript};
 use crate::check::Review;
+use crate::judging::CancelToken;
 use crate::sandbox::{
     Activity, Channel, Ending, Outcome, PauseDetector, Probe, Running, Stop, Turn,
 };
@@ -30,9 +31,9 @@ struct Participant<'a> {
 }
 
 pub struct InteractionSession<'a> {
-    dialogue: &'a Interaction<'a>,
+    interaction: &'a Interaction<'a>,
     jury: Option<Running<'a>>,
-    seats: Vec<Participant<'a>>,
+    participants: Vec<Participant<'a>>,
     started: Instant,
     /// The wall time that is not the submission's doing.
     excused: Duration,
@@ -47,7 +48,7 @@ pub struct InteractionSession<'a> {
     record: Record,
 }
 
-/// What came of a dialogue.
+/// What came of an interaction.
 #[derive(Default)]
 pub struct Record {
     /// None if the jury's program was stopped, because the submission had failed.
@@ -69,33 +70,37 @@ pub struct Record {
 
 impl<'a> InteractionSession<'a> {
     /// Starts the programs. With a transcript, all that they say passes through the judge.
-    pub fn set(dialogue: &'a Interaction, turn: &'a Turn, is_transcribed: bool) -> Result<Self> {
-        let channel = || Channel::new(is_transcribed, dialogue.capacity).doing("make a pipe");
-        let mut seats = Vec::new();
-        for job in &dialogue.runs {
+    pub fn start(
+        interaction: &'a Interaction,
+        turn: &'a Turn,
+        is_transcribed: bool,
+    ) -> Result<Self> {
+        let channel = || Channel::new(is_transcribed, interaction.capacity).doing("make a pipe");
+        let mut participants = Vec::new();
+        for job in &interaction.runs {
             let (to_jury, from_jury) = (channel()?, channel()?);
-            let pipes: Vec<_> = ends(dialogue.own_descriptor, &from_jury, &to_jury).collect();
+            let pipes: Vec<_> = ends(interaction.own_descriptor, &from_jury, &to_jury).collect();
             let running = Some(turn.start(job, &pipes)?);
-            seats.push(Participant {
+            participants.push(Participant {
                 running,
                 to_jury,
                 from_jury,
             });
         }
-        let numbers = (dialogue.jury_descriptor..).step_by(2);
-        let pipes = seats.iter().zip(numbers);
+        let numbers = (interaction.jury_descriptor..).step_by(2);
+        let pipes = participants.iter().zip(numbers);
         let pipes: Vec<_> = pipes
-            .flat_map(|(seat, at)| ends(at, &seat.to_jury, &seat.from_jury))
+            .flat_map(|(participant, at)| ends(at, &participant.to_jury, &participant.from_jury))
             .collect();
-        let jury = Some(turn.start(&dialogue.jury, &pipes)?);
+        let jury = Some(turn.start(&interaction.jury, &pipes)?);
         Ok(InteractionSession {
             record: Record {
-                transcript: is_transcribed.then(|| Transcript::new(seats.len())),
+                transcript: is_transcribed.then(|| Transcript::new(participants.len())),
                 ..Record::default()
             },
-            dialogue,
+            interaction,
             jury,
-            seats,
+            participants,
             started: Instant::now(),
             excused: Duration::ZERO,
             excused_for_the_jury: Duration::ZERO,
@@ -107,17 +112,19 @@ impl<'a> InteractionSession<'a> {
     }
 
     /// Follows the programs until the result is certain, and stops what is left of them.
-    pub fn play(mut self) -> Result<Record> {
+    pub fn follow(mut self, cancel: &CancelToken) -> Result<Record> {
         while !self.is_decided() {
+            // Dropping the programs ends them.
+            cancel.check()?;
             self.wait()?;
             let is_quiet = self.pump()?;
             if self.held_since.is_some() && self.jury.is_some() {
                 self.glance(is_quiet)?;
             }
-            if self.is_anyone_seated() && self.last_look.elapsed() >= LOOK {
+            if self.is_any_run_going() && self.last_look.elapsed() >= LOOK {
                 self.pass_on_a_close()?;
             }
-            if self.is_anyone_seated() && self.time_left().is_zero() {
+            if self.is_any_run_going() && self.time_left().is_zero() {
                 self.mind_the_clock()?;
             }
             if self.jury.is_some() && self.is_the_jury_late() {
@@ -126,10 +133,16 @@ impl<'a> InteractionSession<'a> {
         }
         self.record.was_paused |= self.pauses.was_disturbed();
         self.stop_jury()?;
-        for running in self.seats.iter_mut().filter_map(|seat| seat.running.take()) {
+        for running in self
+            .participants
+            .iter_mut()
+            .filter_map(|participant| participant.running.take())
+        {
             self.record.runs.push(running.stop(Stop::Needless)?);
         }
-        self.seats.iter_mut().try_for_each(|seat| seat.desert())?;
+        self.participants
+            .iter_mut()
+            .try_for_each(|participant| participant.desert())?;
         // The last words may still be in the pipes.
         while self.record.transcript.is_some() && !self.pump()? {}
         Ok(self.record)
@@ -145,44 +158,46 @@ impl<'a> InteractionSession<'a> {
         match review {
             None => self.jury.is_none(),
             Some(review) if !review.check.earns_something() => true,
-            Some(_) => failed.is_some() || *is_flooded || !self.is_anyone_seated(),
+            Some(_) => failed.is_some() || *is_flooded || !self.is_any_run_going(),
         }
     }
 
-    fn is_anyone_seated(&self) -> bool {
-        self.seats.iter().any(|seat| seat.running.is_some())
+    fn is_any_run_going(&self) -> bool {
+        self.participants
+            .iter()
+            .any(|participant| participant.running.is_some())
     }
 
     fn time_left(&self) -> Duration {
-        let wall = self.dialogue.limits.wall() * self.seats.len() as u32;
+        let wall = self.interaction.limits.wall() * self.participants.len() as u32;
         (wall + self.excused + self.pauses.paused).saturating_sub(self.started.elapsed())
     }
 
     fn is_the_jury_late(&self) -> bool {
-        let wall = self.dialogue.jury.limits.wall();
+        let wall = self.interaction.jury.limits.wall();
         self.started.elapsed() > wall + self.excused_for_the_jury + self.pauses.paused
     }
 
     /// Waits for something to do, and takes in the programs that have ended.
     fn wait(&mut self) -> Result<()> {
         let programs = || {
-            self.seats
+            self.participants
                 .iter()
-                .map(|seat| &seat.running)
+                .map(|participant| &participant.running)
                 .chain([&self.jury])
         };
         let ends = programs()
             .flatten()
             .map(|running| PollFd::from_borrowed_fd(running.end(), PollFlags::IN));
         let channels = self
-            .seats
+            .participants
             .iter()
-            .flat_map(|seat| [&seat.to_jury, &seat.from_jury]);
+            .flat_map(|participant| [&participant.to_jury, &participant.from_jury]);
         let mut sources: Vec<_> = ends.chain(channels.filter_map(Channel::awaited)).collect();
         let timeout = match self.held_since {
             Some(_) if self.jury.is_some() => GLANCE,
-            _ if self.is_anyone_seated() => self.time_left().min(LOOK),
-            _ => MAX_HOLD,
+            _ if self.is_any_run_going() => self.time_left().min(LOOK),
+            _ => LOOK,
         };
         let timespec = Timespec::try_from(timeout).doing("set a timeout")?;
         let wait = || rustix::io::retry_on_intr(|| poll(&mut sources, Some(&timespec)));
@@ -191,7 +206,7 @@ impl<'a> InteractionSession<'a> {
         let ended: Vec<bool> = programs()
             .map(|it| it.is_some() && ready.next() == Some(true))
             .collect();
-        for index in (0..self.seats.len()).filter(|&index| ended[index]) {
+        for index in (0..self.participants.len()).filter(|&index| ended[index]) {
             self.end_run(index, None)?;
         }
         match ended.last() {
@@ -203,11 +218,11 @@ impl<'a> InteractionSession<'a> {
     /// Returns whether nothing is on its way through the judge.
     fn pump(&mut self) -> Result<bool> {
         let (record, mut is_quiet) = (&mut self.record, true);
-        for (index, seat) in self.seats.iter_mut().enumerate() {
+        for (index, participant) in self.participants.iter_mut().enumerate() {
             let speakers = [Speaker::Jury(index), Speaker::Submission(index)];
             for (speaker, channel) in speakers
                 .into_iter()
-                .zip([&mut seat.from_jury, &mut seat.to_jury])
+                .zip([&mut participant.from_jury, &mut participant.to_jury])
             {
                 let hear = |words: &[u8]| {
                     record
@@ -217,26 +232,26 @@ impl<'a> InteractionSession<'a> {
                 };
                 is_quiet &= channel.pump(hear).doing("pass on what a program wrote")?;
             }
-            record.most_written = record.most_written.max(seat.to_jury.taken);
-            record.is_flooded |= seat.to_jury.thrown_away > self.dialogue.limits.output.0;
+            record.most_written = record.most_written.max(participant.to_jury.taken);
+            record.is_flooded |= participant.to_jury.thrown_away > self.interaction.limits.output.0;
         }
         Ok(is_quiet)
     }
 
     fn end_run(&mut self, index: usize, why: Option<Stop>) -> Result<()> {
-        let seat = &mut self.seats[index];
-        let Some(outcome) = end(&mut seat.running, why)? else {
+        let participant = &mut self.participants[index];
+        let Some(outcome) = end(&mut participant.running, why)? else {
             return Ok(());
         };
         self.record.was_paused |= outcome.was_paused;
-        seat.from_jury.desert().doing("drain a pipe")?;
+        participant.from_jury.desert().doing("drain a pipe")?;
         if !outcome.succeeded() {
             self.record.failed.get_or_insert(self.record.runs.len());
         }
         self.record.runs.push(outcome);
         self.held_since.get_or_insert_with(Instant::now);
         self.was_still = false;
-        // Only a transcribed dialogue has to know whether the jury was waiting for a clean exit.
+        // Only a transcribed interaction has to know whether the jury was waiting for a clean exit.
         if self.record.transcript.is_none() {
             self.show_the_end();
         }
@@ -246,8 +261,11 @@ impl<'a> InteractionSession<'a> {
     /// Lets the jury see which runs have ended, unless one failed.
     fn show_the_end(&mut self) {
         if self.record.failed.is_none() && self.jury.is_some() {
-            let ended = self.seats.iter_mut().filter(|seat| seat.running.is_none());
-            ended.for_each(|seat| seat.to_jury.close());
+            let ended = self
+                .participants
+                .iter_mut()
+                .filter(|participant| participant.running.is_none());
+            ended.for_each(|participant| participant.to_jury.close());
             self.record.saw_the_end = true;
             self.held_since = None;
         }
@@ -260,12 +278,12 @@ impl<'a> InteractionSession<'a> {
         self.record.was_paused |= outcome.was_paused;
         self.excused = self.excused.max(outcome.usage.cpu);
         self.excused += GRACE.saturating_sub(self.time_left());
-        let review = self.dialogue.review(outcome)?;
+        let review = self.interaction.review(outcome)?;
         // After a rejection the runs are stopped as they are, and get no cause to fail.
         if review.check.earns_something() {
-            for seat in &mut self.seats {
-                seat.from_jury.close();
-                seat.to_jury.desert().doing("drain a pipe")?;
+            for participant in &mut self.participants {
+                participant.from_jury.close();
+                participant.to_jury.desert().doing("drain a pipe")?;
             }
         }
         self.record.review = Some(review);
@@ -308,9 +326,9 @@ impl<'a> InteractionSession<'a> {
         else {
             return Ok(());
         };
-        for seat in &mut self.seats {
-            if seat.to_jury.is_held_by(&jury) && !seat.from_jury.is_held_by(&jury) {
-                seat.from_jury.close();
+        for participant in &mut self.participants {
+            if participant.to_jury.is_held_by(&jury) && !participant.from_jury.is_held_by(&jury) {
+                participant.from_jury.close();
             }
         }
         Ok(())
@@ -337,13 +355,13 @@ impl<'a> InteractionSession<'a> {
         let is_deadlock =
             all_are(Activity::Reading) && jury.is_some_and(|it| it.activity == Activity::Reading);
         let first = self.record.runs.len();
-        (0..self.seats.len()).try_for_each(|index| self.end_run(index, Some(Stop::Wall)))?;
+        (0..self.participants.len()).try_for_each(|index| self.end_run(index, Some(Stop::Wall)))?;
         let mut stopped = self.record.runs[first..].iter_mut();
         let Some(late) = stopped.find(|run| run.ending == Ending::WallLimit) else {
             return Ok(());
         };
         if is_deadlock {
-            let role = self.dialogue.referee.role;
+            let role = self.interaction.interactor.role;
             late.cause += &format!(
                 "; the {role} was waiting for it too, so it may not have flushed its output"
             );
@@ -372,8 +390,8 @@ impl<'a> InteractionSession<'a> {
     /// What the jury and the runs are doing. Those that have ended are taken in.
     fn probe(&mut self) -> Result<(Option<Probe>, Vec<Probe>)> {
         let mut runs = Vec::new();
-        for index in 0..self.seats.len() {
-            match self.seats[index]
+        for index in 0..self.participants.len() {
+            match self.participants[index]
                 .running
                 .as_mut()
                 .map(Running::probe)

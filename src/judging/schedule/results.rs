@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use crate::judging::Submission;
-use crate::judging::run::attempt::Attempt;
+use crate::judging::{Attempt, Submission};
 use crate::report::{GroupReport, Report, TestReport, first_failure};
 use crate::sandbox::{SandboxMode, Usage};
 use crate::score::tree::Mark;
@@ -126,11 +125,11 @@ fn assemble(
         .collect();
     let marks: Vec<Mark> = attempts.iter().map(Attempt::mark).collect();
     let tests: Vec<TestReport> = attempts
-        .into_iter()
+        .iter()
         .enumerate()
         .map(|(test, attempt)| test_report(submission, test, attempt))
         .collect();
-    let (scored, failure) = match submission.prepared.score_with(&marks, submission.shelf) {
+    let (scored, failure) = match submission.prepared.score_with(&marks, submission.stored) {
         Ok(scored) => (scored, None),
         Err(error) => (problem.scheme.nothing(), Some(error.to_string())),
     };
@@ -180,12 +179,13 @@ fn assemble(
         compile_log: String::new(),
         message: failure.unwrap_or_default(),
         warnings: Vec::new(),
+        host_fault: None,
         groups: group_reports.collect(),
         tests,
     }
 }
 
-fn test_report(submission: &Submission, index: usize, attempt: Attempt) -> TestReport {
+pub fn test_report(submission: &Submission, index: usize, attempt: &Attempt) -> TestReport {
     let millis = |time: Duration| time.as_micros() as f64 / 1e3;
     let (test, limits) = (
         &submission.prepared.problem.tests[index],
@@ -195,14 +195,14 @@ fn test_report(submission: &Submission, index: usize, attempt: Attempt) -> TestR
         name: test.name.clone(),
         sample: test.sample,
         verdict: attempt.verdict,
-        score: attempt.fraction,
+        score: attempt.fraction.clone(),
         cpu_ms: millis(attempt.usage.cpu),
         wall_ms: millis(attempt.usage.wall),
         memory_kib: attempt.usage.memory.as_kib(),
         time_limit_ms: millis(limits.time),
         memory_limit_kib: limits.memory.as_kib(),
-        message: attempt.message,
-        diff: attempt.diff,
+        message: attempt.message.clone(),
+        diff: attempt.diff.clone(),
         repeated: attempt.repeated,
     }
 }

@@ -2,21 +2,19 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Judge;
-use super::run::attempt::open_all;
+use super::Programs;
 use super::sources::TESTLIB;
 use crate::cache::{Digest, undisturbed};
-use crate::check::{CheckerProgram, Protocol};
-use crate::problem::{JurySource, Kind, Problem};
+use crate::problem::{JurySource, Problem};
 use crate::program::build::{Program, Source};
 use crate::sandbox::{Limits, Outcome};
 use crate::util::error::{Error, Result};
 
 pub struct JuryProgram<'a> {
-    judge: &'a Judge,
+    programs: &'a Programs,
     /// What it is for, as in "the generator".
     role: &'static str,
-    source: Source,
+    pub(super) source: Source,
     compile_limits: Limits,
     /// Changes whenever the program's behaviour may.
     pub key: Digest,
@@ -25,25 +23,34 @@ pub struct JuryProgram<'a> {
 
 impl<'a> JuryProgram<'a> {
     pub fn read(
-        judge: &'a Judge,
+        programs: &'a Programs,
         problem: &Problem,
         role: &'static str,
         source: &JurySource,
     ) -> Result<Self> {
-        Self::of(judge, problem, role, problem.read_jury(source)?)
+        Self::of(programs, problem, role, problem.read_jury(source)?)
     }
 
     /// The solution that makes the answers, with the graders that any submission gets.
-    pub fn reference(judge: &'a Judge, problem: &Problem, source: &JurySource) -> Result<Self> {
+    pub fn reference(
+        programs: &'a Programs,
+        problem: &Problem,
+        source: &JurySource,
+    ) -> Result<Self> {
         let source = problem.complete(&problem.read_jury(source)?)?;
-        Self::of(judge, problem, "reference solution", source)
+        Self::of(programs, problem, "reference solution", source)
     }
 
-    fn of(judge: &'a Judge, problem: &Problem, role: &'static str, source: Source) -> Result<Self> {
+    fn of(
+        programs: &'a Programs,
+        problem: &Problem,
+        role: &'static str,
+        source: Source,
+    ) -> Result<Self> {
         Ok(JuryProgram {
-            judge,
+            programs,
             role,
-            key: judge
+            key: programs
                 .builder
                 .key(&source)
                 .map_err(|error| error.within(&source.label))?,
@@ -56,7 +63,7 @@ impl<'a> JuryProgram<'a> {
     pub fn built(&self) -> Result<Arc<Program>> {
         let build = || {
             let build = self
-                .judge
+                .programs
                 .builder
                 .build(&self.source, self.compile_limits)?;
             build.program.ok_or_else(|| self.compile_error(&build.log))
@@ -67,7 +74,7 @@ impl<'a> JuryProgram<'a> {
     /// Does `work` with the built program, and again if that was damaged in the cache meanwhile.
     pub fn using<T>(&self, work: impl Fn(&Program) -> Result<T>) -> Result<T> {
         let program = self.built()?;
-        undisturbed(|| self.judge.builder.repair(&program), || work(&program))
+        undisturbed(|| self.programs.builder.repair(&program), || work(&program))
     }
 
     /// Whether its source, or a file that it includes, holds `words`.
@@ -101,47 +108,5 @@ impl<'a> JuryProgram<'a> {
         Error::judge(format!("the {role} {label} {what}")).help(format!(
             "correct the {role}; if it needs more time or memory, raise the limits in judge.toml"
         ))
-    }
-}
-
-impl Judge {
-    /// Builds the interactor or the manager, if the problem has one.
-    pub(super) fn partner(&self, problem: &Problem) -> Result<Option<CheckerProgram>> {
-        let (role, source, protocol) = match &problem.task.kind {
-            Kind::Interactive(it) => ("interactor", &it.source, it.protocol),
-            Kind::Communication(manager) => ("manager", &manager.source, Protocol::Cms),
-            Kind::Batch | Kind::OutputOnly => return Ok(None),
-        };
-        self.referee(problem, role, source, protocol).map(Some)
-    }
-
-    pub(super) fn referee(
-        &self,
-        problem: &Problem,
-        role: &'static str,
-        source: &JurySource,
-        protocol: Protocol,
-    ) -> Result<CheckerProgram> {
-        self.protect(problem);
-        // A program named on the command line may lie outside the package.
-        self.builder.hide(&source.path);
-        let program = JuryProgram::read(self, problem, role, source)?;
-        let has_domjudges_testlib = program.has_domjudges_testlib();
-        let then_checker = matches!(&problem.task.kind, Kind::Interactive(it) if it.then_checker && it.source == *source);
-        if has_domjudges_testlib && then_checker && program.source.files[0].text.contains("tout") {
-            let message = format!(
-                "the interactor {} writes to `tout`, which DOMjudge's edition of {TESTLIB} does not open",
-                program.source.label
-            );
-            return Err(Error::usage(message).help(format!("use the original {TESTLIB}")));
-        }
-        Ok(CheckerProgram {
-            role,
-            program: program.built()?,
-            protocol,
-            has_domjudges_testlib,
-            limits: problem.settings.jury_limits,
-            resources: open_all(&source.resources)?.into(),
-        })
     }
 }

@@ -1,11 +1,11 @@
-//! Reads and builds sources as a problem has it: with its graders, constants and resources.
+//! Reads sources as a problem has it: with its graders, constants and resources.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Judge;
+use crate::cache::Stamp;
 use crate::problem::{Attachment, Included, JurySource, Kind, Problem};
-use crate::program::build::{Build, MAX_TOTAL, Origin, Source};
+use crate::program::build::{MAX_TOTAL, Origin, Source};
 use crate::program::language::Language;
 use crate::sandbox::Limits;
 use crate::util::error::{Error, Result};
@@ -82,6 +82,12 @@ impl Problem {
         Ok(source)
     }
 
+    /// Makes whole the files that are put beside a submission.
+    pub(crate) fn repair_included(&self) -> Result<Vec<Stamp>> {
+        let files = self.task.included.iter().flat_map(|it| &it.files);
+        self.settings.cached.repair(files.map(|it| &it.path))
+    }
+
     /// `limits`, for a submission in `language`.
     pub(crate) fn limits_for(&self, limits: Limits, language: &Language) -> Limits {
         let stated = |multipliers: &[(String, f64)]| {
@@ -147,7 +153,7 @@ impl Problem {
     }
 
     /// Why the problem does not take `source`, if it does not.
-    pub(super) fn refusal(&self, source: &Source) -> Option<String> {
+    pub(crate) fn refusal(&self, source: &Source) -> Option<String> {
         let (allowed, language) = (&self.task.languages, &source.language);
         match self.task.kind {
             _ if source.is_jurys || source.language.is_outputs() => None,
@@ -169,18 +175,6 @@ impl Source {
             (self.files.iter()).partition(|file| file.name.ends_with(TESTLIB));
         own.iter().any(|file| file.text.contains(TESTLIB))
             && (headers.iter()).any(|file| file.text.contains("OK_EXIT_CODE 42"))
-    }
-}
-
-impl Judge {
-    /// Builds a submission, or one of the jury's solutions, with what the problem adds to it.
-    pub(crate) fn build_submission(&self, problem: &Problem, source: &Source) -> Result<Build> {
-        match problem.refusal(source) {
-            Some(log) => Ok(Build { program: None, log }),
-            None => self
-                .builder
-                .build(&problem.complete(source)?, problem.settings.compile_limits),
-        }
     }
 }
 

@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use super::attempt::{Attempt, Repeats};
 use crate::check::Case;
-use crate::judging::{Judge, Prepared, Submission};
-use crate::problem::Problem;
+use crate::judging::{Attempt, Judge, Prepared, RunContext, Submission};
 use crate::program::build::{Program, Source};
 use crate::util::error::{Error, Result};
 
@@ -13,29 +11,16 @@ pub struct CaseRunner<'a> {
     judge: &'a Judge,
     submission: Submission<'a>,
     program: Arc<Program>,
-    repeats: Repeats,
-}
-
-impl Judge {
-    /// Prepares a problem for cases that are none of its tests, which can take long to make.
-    pub(crate) fn prepare_without_tests(&self, problem: Problem) -> Result<Prepared> {
-        Ok(Prepared {
-            checker: self.checker(&problem)?,
-            referee: self.partner(&problem)?,
-            grader: None,
-            data: Vec::new(),
-            transcripts: None,
-            timed: Arc::default(),
-            problem,
-        })
-    }
+    context: RunContext,
 }
 
 impl<'a> CaseRunner<'a> {
     /// Builds `source`. Here a source that does not compile is the caller's fault.
     pub fn new(judge: &'a Judge, prepared: &'a Prepared, source: Source) -> Result<Self> {
-        let submission = Submission::new(prepared, source);
-        let build = judge.build_submission(&prepared.problem, &submission.source)?;
+        let submission = Submission::of(prepared, source);
+        let build = judge
+            .programs
+            .build_submission(&prepared.problem, &submission.source)?;
         let program = build.program.ok_or_else(|| {
             let (label, log) = (&submission.source.label, build.log);
             Error::usage(format!("{label} does not compile:\n{log}")).help("correct it")
@@ -44,7 +29,7 @@ impl<'a> CaseRunner<'a> {
             judge,
             submission,
             program,
-            repeats: Repeats::default(),
+            context: RunContext::default(),
         })
     }
 
@@ -53,7 +38,9 @@ impl<'a> CaseRunner<'a> {
         let solutions = prepared.problem.jury.all_solutions();
         let mut accepted = solutions.iter().filter(|it| it.is_accepted());
         accepted.find_map(|solution| {
-            let source = judge.read_solution(&prepared.problem, &solution.source);
+            let source = judge
+                .programs
+                .read_solution(&prepared.problem, &solution.source);
             Self::new(judge, prepared, source.ok()?).ok()
         })
     }
@@ -69,6 +56,6 @@ impl<'a> CaseRunner<'a> {
         let most_generous = || tests.max_by_key(|(_, it)| (it.limits.time, it.limits.memory));
         let test = case.test.or_else(|| Some(most_generous()?.0));
         let limits = self.submission.limits(test.unwrap_or_default());
-        (self.judge).attempt(prepared, &self.program, case, limits, &self.repeats)
+        (self.judge.runner).attempt(prepared, &self.program, case, limits, &self.context)
     }
 }
