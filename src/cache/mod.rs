@@ -32,6 +32,9 @@ use crate::util::units::Bytes;
 /// The folder of this layout. Another layout takes another name.
 const VERSION: &str = "v1";
 
+/// A file that every cache has, by which one is known.
+pub const MARK: &str = "v1/lock";
+
 /// The modification time of every stored file, so that no program can tell when it was built.
 const MODIFIED: u64 = 1_000_000_000;
 
@@ -63,13 +66,12 @@ impl Cache {
 
     pub fn open(folder: &Path) -> Result<Self> {
         let open = || {
-            let root = folder.join(VERSION);
             make_aside(folder)?;
             let lock = File::options()
                 .append(true)
                 .read(true)
                 .create(true)
-                .open(root.join("lock"))?;
+                .open(folder.join(MARK))?;
             // Some network file systems have no locks, which only `clean` needs.
             let _ = lock.lock_shared();
             let home = folder.canonicalize()?;

@@ -25,6 +25,21 @@ pub enum Protocol {
     Syzoj,
 }
 
+impl Protocol {
+    /// What `--checker-protocol` calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Protocol::Testlib(_) => "testlib",
+            Protocol::Kattis(_) => "kattis",
+            Protocol::Cms => "cms",
+            Protocol::Lemon => "lemon",
+            Protocol::Hustoj => "hustoj",
+            Protocol::Qduoj => "qduoj",
+            Protocol::Syzoj => "syzoj",
+        }
+    }
+}
+
 /// A protocol as users name it. Where it has a choice, scores are fractions.
 #[derive(Clone, Copy, Debug, Default, serde::Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]

@@ -83,10 +83,7 @@ impl Generate {
     }
 
     fn generate(&self, judge: &Judge, problem: &Problem) -> Result<Summary> {
-        problem
-            .warnings
-            .iter()
-            .for_each(|warning| judge.progress.warn(warning));
+        judge.admit(problem)?;
         let made = judge.tests.generate(problem, self.force)?;
         let compared = hashes::compare(&judge.cache, problem, &made.tests);
         let (hashes, mismatches) = match (

@@ -113,7 +113,7 @@ impl GradeCommand {
     }
 
     fn contest(&self) -> Result<GradedContest> {
-        let set = ProblemSet::nearest()?;
+        let (set, _) = ProblemSet::nearest_for(&self.problem)?;
         let mut contest = match self.lemon(set.as_ref())? {
             Some(contest) => contest,
             None => self.of_set(set.as_ref())?,

@@ -1,24 +1,37 @@
 //! `judge list`.
 
-use serde_json::json;
+use std::path::PathBuf;
 
+use serde_json::{Value, json};
+
+use super::describe;
 use super::shared::{Exit, Shared, named_or_all};
-use crate::problem::{CheckerKind, Kind, Problem};
+use crate::problem::{CheckerKind, Kind, Overrides, Problem};
 use crate::report::table::Table;
 use crate::util::error::Result;
 use crate::util::text::one_line;
 use crate::util::units::show_time;
 
-/// List the problems of the nearest problem set
+/// List the problems of the nearest problem set, or show how a package is understood
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  judge list --json")]
-pub struct ListCommand {}
+#[command(after_help = "Examples:\n  judge list --json\n  judge list downloads/sum.zip")]
+pub struct ListCommand {
+    /// Ids or package paths, to show their format, tests, groups, limits, checker and unused files
+    #[arg(value_name = "PROBLEM")]
+    problems: Vec<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
 
 impl ListCommand {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
-        let problems = named_or_all(&[])?;
+        let problems = named_or_all(&self.problems)?.into_iter();
+        let problems: Vec<Problem> = problems
+            .map(|problem| self.overrides.apply(problem))
+            .collect::<Result<_>>()?;
+        let is_detailed = !self.problems.is_empty();
         let described = problems.iter().map(|problem| {
-            json!({
+            let mut fields = json!({
                 "id": problem.id,
                 "title": problem.title,
                 "source": problem.credit,
@@ -29,16 +42,33 @@ impl ListCommand {
                 "max_score": problem.max_score(),
                 "kind": kind(problem),
                 "checker": checker(problem),
-            })
+            });
+            if let (Value::Object(fields), Some(Value::Object(more))) =
+                (&mut fields, is_detailed.then(|| describe::fields(problem)))
+            {
+                fields.extend(more);
+            }
+            fields
         });
-        shared.print(json!({ "problems": described.collect::<Vec<_>>() }), || {
-            text(&problems)
-        })?;
+        shared.print(
+            json!({ "problems": described.collect::<Vec<_>>() }),
+            || match is_detailed {
+                true => Vec::from_iter(problems.iter().map(describe::text)).join("\n"),
+                false => text(&problems),
+            },
+        )?;
+        let progress = super::stderr::progress();
+        for problem in problems.iter().filter(|_| is_detailed) {
+            problem.warnings.iter().for_each(|it| progress.warn(it));
+            if let Err(error) = problem.require_accounted() {
+                progress.warn(&format!("{} cannot be judged yet: {error}", problem.id));
+            }
+        }
         Ok(Exit::Passed)
     }
 }
 
-fn kind(problem: &Problem) -> &'static str {
+pub(super) fn kind(problem: &Problem) -> &'static str {
     match problem.task.kind {
         _ if problem.task.passes.is_some() => "multi-pass",
         Kind::Batch => "batch",
@@ -49,7 +79,7 @@ fn kind(problem: &Problem) -> &'static str {
 }
 
 /// None if it is derived from the solutions when the problem is judged.
-fn stated_time(problem: &Problem) -> Option<std::time::Duration> {
+pub(super) fn stated_time(problem: &Problem) -> Option<std::time::Duration> {
     (problem.jury.declared.time_rule.is_none()).then_some(problem.limits.time)
 }
 

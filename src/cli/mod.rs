@@ -3,6 +3,7 @@
 mod audit;
 mod check;
 mod clean;
+mod describe;
 mod doctor;
 mod export;
 mod findings;

@@ -127,12 +127,8 @@ fn write_out(mut content: impl Read) -> Result<()> {
 
 /// The problems named, or with none all those of the nearest set.
 pub fn named_or_all(names: &[PathBuf]) -> Result<Vec<Problem>> {
-    let set = ProblemSet::nearest()?;
     match names {
-        [] => ProblemSet::required(set.as_ref())?.load_all(),
-        _ => names
-            .iter()
-            .map(|name| problem::find(name, set.as_ref()))
-            .collect(),
+        [] => ProblemSet::required(ProblemSet::nearest()?.as_ref())?.load_all(),
+        _ => problem::find_all(names),
     }
 }

@@ -138,7 +138,7 @@ impl Judge {
         problem: Problem,
         tests: impl FnOnce(&Problem) -> Result<Vec<TestData>> + Send,
     ) -> Result<Prepared> {
-        (problem.warnings.iter()).for_each(|warning| self.progress.warn(warning));
+        self.admit(&problem)?;
         let programs = &self.programs;
         let jury = || {
             (self.workers).join(
@@ -160,6 +160,14 @@ impl Judge {
         };
         time_limit::derive(self, &mut prepared)?;
         Ok(prepared)
+    }
+
+    /// Passes on a problem's warnings, and refuses one that may have been misread.
+    pub(crate) fn admit(&self, problem: &Problem) -> Result<()> {
+        for warning in problem.all_warnings() {
+            self.progress.warn(&warning);
+        }
+        problem.require_accounted()
     }
 
     /// Prepares a problem for cases that are none of its tests, which can take long to make.

@@ -48,8 +48,8 @@ pub fn require_inside(path: &Path, base: &Path) -> Result<()> {
 }
 
 /// Pairs each `NAME.in` in `folder` with `NAME.ans` or else `NAME.out`, in any case, ordered so
-/// that 2 comes before 10. An answer without an input is added to `warnings`.
-pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Pair>> {
+/// that 2 comes before 10.
+pub fn pairs(folder: &Path, base: &Path) -> Result<Vec<Pair>> {
     const KINDS: [&str; 3] = ["in", "ans", "out"];
     let kind_of = |extension: &str| {
         KINDS
@@ -78,8 +78,7 @@ pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<V
                 && extension.eq_ignore_ascii_case("txt")
                 && !folder.join(name).exists()
             {
-                let message = format!("{} has `.txt` after its extension", entry.path().display());
-                return Err(Error::usage(message).help(format!("rename it to {name}")));
+                return Err(hidden_extension(entry.path(), name));
             }
             continue;
         };
@@ -89,29 +88,33 @@ pub fn pairs(folder: &Path, base: &Path, warnings: &mut Vec<String>) -> Result<V
         if let Some(twin) =
             found.entry(name.to_owned()).or_default()[kind].replace(entry.path().to_owned())
         {
-            let message = format!(
-                "{} and {} are both for test `{name}`",
-                twin.display(),
-                entry.path().display()
-            );
-            return Err(Error::usage(message).help("remove or rename one of them"));
+            return Err(twins(&twin, entry.path(), name));
         }
     }
     let mut pairs = Vec::new();
     for (name, [input, ans, out]) in found {
-        match (input, ans.or(out)) {
-            (Some(input), answer) => pairs.push(Pair {
-                name,
-                input,
-                answer,
-            }),
-            // A compiler's `a.out` is no answer.
-            (None, Some(answer)) if name != "a" => warnings.push(Pair::lacks_input(&answer, &name)),
-            (None, _) => {}
-        }
+        let answer = ans.or(out);
+        pairs.extend(input.map(|input| Pair {
+            name,
+            input,
+            answer,
+        }));
     }
     pairs.sort_by(|a, b| natord::compare(&a.name, &b.name));
     Ok(pairs)
+}
+
+/// The error for a file that was meant to be named `meant`.
+pub fn hidden_extension(path: &Path, meant: &str) -> Error {
+    let message = format!("{} has `.txt` after its extension", path.display());
+    Error::usage(message).help(format!("rename it to {meant}"))
+}
+
+/// The error for two files whose names differ only in the case of their extensions.
+pub fn twins(one: &Path, other: &Path, test: &str) -> Error {
+    let (one, other) = (one.display(), other.display());
+    Error::usage(format!("{one} and {other} are both for test `{test}`"))
+        .help("remove or rename one of them")
 }
 
 impl Pair {

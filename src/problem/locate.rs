@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::formats::{self, Package, bare, lemon, native};
-use super::{CachedFiles, MAX_TESTS, Problem, ProblemSet, too_many_tests};
+use super::formats::{self, Package, bare, cph, lemon, native};
+use super::{CachedFiles, MAX_TESTS, Problem, ProblemSet, account, inventory, too_many_tests};
 use crate::cache::{Cache, Unpacked};
 use crate::util::archive::{self, Bounds};
 use crate::util::error::{Error, Result};
@@ -18,16 +18,6 @@ const BOUNDS: Bounds = Bounds {
 
 /// The most folders that may wrap a package.
 const MAX_WRAPPERS: usize = 4;
-
-/// Files that may be named in the place of their folder.
-pub const MANIFESTS: [&str; 6] = [
-    native::MANIFEST,
-    "problem.yaml",
-    "problem.xml",
-    "task.yaml",
-    "config.yaml",
-    "config.yml",
-];
 
 /// A folder that is to be loaded, and what the path said beside it.
 struct Place {
@@ -57,7 +47,7 @@ pub fn load(path: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
     let place = Place::find(path, set)?;
     place
         .explain(place.load(set))
-        .and_then(|problem| place.finish(problem))
+        .and_then(|(format, problem)| place.finish(format, problem))
 }
 
 /// If `path` is a Lemon contest: the folder of its hand-ins, and all its tasks.
@@ -74,7 +64,7 @@ pub fn contest(path: &Path, set: Option<&ProblemSet>) -> Result<Option<(PathBuf,
     let tasks = place
         .explain(tasks)?
         .into_iter()
-        .map(|task| place.finish(task));
+        .map(|task| place.finish(lemon::FORMAT, task));
     Ok(Some((
         place.package.path("source"),
         tasks.collect::<Result<_>>()?,
@@ -92,15 +82,16 @@ impl Place {
         let mut real = (outer.canonicalize()).map_err(|cause| Error::unreadable(outer, cause))?;
         let (mut id, mut contest, mut zip) = (name_of(real.file_name()), None, None);
         let mut cached = CachedFiles::default();
-        if archive::is_zip(&real) {
-            id = name_of(outer.file_stem());
+        if archive::is_zip(&real) || cph::is_prob(&real) {
+            id = match cph::is_prob(&real) {
+                true => cph::id_of(outer),
+                false => name_of(outer.file_stem()),
+            };
             let Unpacked { folder, files } = unpacked(outer)?;
             cached.files = (files.into_iter().map(|(path, it)| (path, Arc::new(it)))).collect();
             cached.zip = Some(std::mem::replace(&mut real, folder));
             zip = Some((outer.to_owned(), real.clone()));
-        } else if real.is_file()
-            && (lemon::is_cdf(outer) || MANIFESTS.iter().any(|m| outer.ends_with(m)))
-        {
+        } else if real.is_file() && inventory::judge_of(&name_of(outer.file_name())).is_some() {
             contest = lemon::is_cdf(outer).then(|| outer.to_owned());
             let folder = outer.with_file_name(".").canonicalize();
             real = folder.map_err(|cause| Error::unreadable(outer, cause))?;
@@ -120,7 +111,12 @@ impl Place {
             place.explain(went)?;
         }
         let went = place.unwrap(|_| false);
-        place.explain(went).map(|()| place)
+        place.explain(went)?;
+        let is_plain = place.zip.is_none() && place.contest.is_none() && !place.is_known();
+        match is_plain.then(|| cph::file_in(&place.package)).flatten() {
+            Some(saved) => Place::find(&saved, set),
+            None => Ok(place),
+        }
     }
 
     /// Follows one more part of the path: a folder in a zip, a contest's file, or a task of it.
@@ -174,18 +170,22 @@ impl Place {
         Ok(())
     }
 
-    fn load(&self, set: Option<&ProblemSet>) -> Result<Problem> {
+    /// The problem, and the name of its format.
+    fn load(&self, set: Option<&ProblemSet>) -> Result<(&'static str, Problem)> {
         let Package {
-            id,
-            folder,
-            settings,
-            ..
+            folder, settings, ..
         } = &self.package;
         if let Some(file) = &self.contest {
-            return lemon::Contest::read(&self.package, file)?.load(self.task.as_deref());
+            let contest = lemon::Contest::read(&self.package, file)?;
+            return Ok((lemon::FORMAT, contest.load(self.task.as_deref())?));
+        }
+        if self.cached.zip.as_deref().is_some_and(cph::is_prob) {
+            return Ok(("cph", cph::load(&self.package)?));
         }
         if !folder.join(native::MANIFEST).exists() {
-            return formats::detect(&self.package).unwrap_or(bare::load)(&self.package);
+            let (format, load) =
+                formats::detect(&self.package).unwrap_or((bare::FORMAT, bare::load));
+            return Ok((format, load(&self.package)?));
         }
         let around = match set.filter(|set| self.zip.is_none() && folder.starts_with(set.root())) {
             Some(set) => Some(set.clone()),
@@ -198,13 +198,17 @@ impl Place {
         let settings = around
             .as_ref()
             .map_or_else(|| Arc::clone(settings), ProblemSet::settings);
-        native::load(id.clone(), folder, base, settings)
+        Ok((native::FORMAT, native::load(&self.package, base, settings)?))
     }
 
-    fn finish(&self, mut problem: Problem) -> Result<Problem> {
+    fn finish(&self, format: &'static str, mut problem: Problem) -> Result<Problem> {
         if problem.tests.len() > MAX_TESTS {
             return Err(too_many_tests().within(&problem.id));
         }
+        problem.reading.format = format;
+        problem.reading.renamings = self.renamings().collect();
+        problem.reading.unused = self.explain(account::unused(&self.package, &problem))?;
+        problem.warnings.extend(self.package.take_warnings());
         let settings = Arc::make_mut(&mut problem.settings);
         settings.cached = Arc::clone(&self.cached);
         settings.packages.push(self.package.folder.clone());
@@ -212,8 +216,13 @@ impl Place {
             .packages
             .extend(self.zip.iter().map(|zip| zip.0.clone()));
         for (from, to) in self.renamings() {
-            (problem.warnings.iter_mut().chain(&mut settings.notices))
-                .for_each(|it| *it = it.replace(&from, &to));
+            let unused = problem.reading.unused.iter_mut().map(|it| &mut it.shown);
+            (problem
+                .warnings
+                .iter_mut()
+                .chain(&mut settings.notices)
+                .chain(unused))
+            .for_each(|it| *it = it.replace(&from, &to));
         }
         Ok(problem)
     }
@@ -232,10 +241,13 @@ impl Place {
     }
 }
 
-/// The folder in the cache that holds what is in the zip at `path`.
+/// The folder in the cache that holds what is in the zip, or in cph's file, at `path`.
 pub(super) fn unpacked(path: &Path) -> Result<Unpacked> {
     let cache = Cache::open(&Cache::default_folder()?)?;
-    cache.unpacked(path, |into| archive::unpack(path, into, BOUNDS))
+    cache.unpacked(path, |into| match cph::is_prob(path) {
+        true => cph::unpack(path, into),
+        false => archive::unpack(path, into, BOUNDS),
+    })
 }
 
 fn name_of(name: Option<&std::ffi::OsStr>) -> String {

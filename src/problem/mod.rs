@@ -1,18 +1,22 @@
 //! Problem sets and packages: one loader for each format, into the one [`Problem`].
 
+mod account;
 mod cached;
 mod declared;
 mod files;
 mod formats;
+mod inventory;
 mod jury;
 mod locate;
 mod model;
+mod naming;
 mod overrides;
 mod set;
 mod task;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+pub use account::{Concern, Reading};
 pub use cached::CachedFiles;
 pub use declared::*;
 pub use formats::native::MANIFEST;
@@ -32,8 +36,19 @@ const MAX_TESTS: usize = 100_000;
 impl Problem {
     /// Loads a problem: an id from the nearest `judge.toml`, or the path of a package.
     pub fn load(name: impl AsRef<Path>) -> Result<Self> {
-        find(name.as_ref(), ProblemSet::nearest()?.as_ref())
+        Ok(find_all(&[name.as_ref().to_owned()])?.remove(0))
     }
+}
+
+/// Loads the problems that `names` stand for, as [`Problem::load`] does.
+pub fn find_all(names: &[PathBuf]) -> Result<Vec<Problem>> {
+    let (set, warning) = ProblemSet::nearest_for(names)?;
+    let load = |name: &PathBuf| {
+        let mut problem = find(name, set.as_ref())?;
+        problem.warnings.extend(warning.clone());
+        Ok(problem)
+    };
+    names.iter().map(load).collect()
 }
 
 /// Loads the problem that `name` stands for: an id in `set`, or else a path.

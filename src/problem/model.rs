@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Attachment, Extras, Io, Jury, Kind, Settings, Task};
+use super::{Attachment, Extras, Io, Jury, Kind, Reading, Settings, Task};
 use crate::check::{Comparison, Protocol};
 use crate::sandbox::Limits;
 use crate::score::{Scheme, Score};
@@ -36,6 +36,7 @@ pub struct Problem {
     pub(crate) jury: Jury,
     /// What the loader found odd, but not wrong.
     pub(crate) warnings: Vec<String>,
+    pub(crate) reading: Reading,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

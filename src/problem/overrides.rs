@@ -62,7 +62,12 @@ impl Overrides {
         }
         let checker = self.checker(&problem)?;
         self.set_kind(&mut problem, checker.is_some())?;
+        if checker.is_some() || self.interactor.is_some() {
+            let named = self.checker.iter().chain(&self.interactor);
+            problem.reading.settle_programs(named);
+        }
         if let Some(checker) = checker {
+            problem.reading.is_protocol_assumed = self.checker_protocol.is_none();
             problem.checker = checker;
             for test in &mut problem.tests {
                 test.extras.terms = Terms {

@@ -16,7 +16,7 @@ use crate::program::language::{Entries, Languages, Trust};
 use crate::sandbox::Limits;
 use crate::util::archive::is_zip;
 use crate::util::config::ConfigFile;
-use crate::util::error::{Doing, Error, Result};
+use crate::util::error::{Doing, Error, Fault, Result};
 use crate::util::units::{Bytes, Spelt};
 
 const MANIFEST: &str = "judge.toml";
@@ -119,6 +119,28 @@ impl ProblemSet {
         let here = std::env::current_dir().doing("find the current folder")?;
         let open = |root| Self::open(root, trust_from(&here, root));
         root_above(&here).map(open).transpose()
+    }
+
+    /// [`ProblemSet::nearest`], for a command that names these problems. A broken `judge.toml`
+    /// further up is only a warning if they all lie outside its folder.
+    pub fn nearest_for(names: &[PathBuf]) -> Result<(Option<Self>, Option<String>)> {
+        let error = match Self::nearest() {
+            Ok(set) => return Ok((set, None)),
+            Err(error) => error,
+        };
+        let here = std::env::current_dir().doing("find the current folder")?;
+        let root = root_above(&here).filter(|root| *root != here);
+        let is_outside = |name: &PathBuf| {
+            let real = name.ancestors().find_map(|it| it.canonicalize().ok());
+            locate::exists(name) && real.zip(root).is_some_and(|it| !it.0.starts_with(it.1))
+        };
+        if error.fault() != Fault::Usage || names.is_empty() || !names.iter().all(is_outside) {
+            return Err(error);
+        }
+        let (message, _) = error.into_parts();
+        let cause = message.lines().next().unwrap_or_default();
+        let warning = format!("the {MANIFEST} above this folder is not used: {cause}");
+        Ok((None, Some(warning)))
     }
 
     /// The set that the package at the canonical path `folder` came with, no further up than `top`.

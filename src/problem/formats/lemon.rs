@@ -12,6 +12,8 @@ use crate::util::error::{Error, Result, suggest};
 use crate::util::text::read_bytes;
 use crate::util::units::Bytes;
 
+pub const FORMAT: &str = "Lemon";
+
 const DATA: &str = "data/";
 
 /// Ends an entry of `inputFiles` that is the number of an earlier subtask.
@@ -59,6 +61,20 @@ impl<'a> Contest<'a> {
         if tasks.list().is_empty() {
             return Err(tasks.expected("a list of tasks"));
         }
+        // What one task uses is not left out of another.
+        for task in tasks.list() {
+            let cases = task.get("testCases").list().into_iter();
+            let lists = cases.flat_map(|case| [case.get("inputFiles"), case.get("outputFiles")]);
+            let lists =
+                lists.chain(["specialJudge", "interactor", "grader"].map(|it| task.get(it)));
+            let names = lists.flat_map(|list| list.texts().unwrap_or_default());
+            for name in names.filter(|name| !name.is_empty()) {
+                let path = package.path(&format!("{DATA}{name}"));
+                package.set_aside(&path);
+                package.set_aside(&path.with_extension("cpp"));
+            }
+        }
+        package.set_aside(&package.path("source"));
         Ok(Contest { package, file })
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bare;
 use super::document::Field;
-use super::{Package, shares, test, usual_limits};
+use super::{Package, shares};
 use crate::check::{Comparison, Protocol, Scale};
 use crate::problem::{CheckerKind, Included, Interactor, Kind, Problem};
 use crate::score::{Group, Scheme, Score, Scoring};
@@ -38,27 +38,33 @@ pub fn load(package: &Package) -> Result<Problem> {
     }
     let (mut tests, mut stated) = (Vec::new(), Vec::new());
     let mut subtasks: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for pair in bare::pairs(package)? {
-        let entry = entries.remove(&pair.name.to_lowercase());
-        let entry = entry.unwrap_or_else(|| config.top().get(&pair.name));
-        let mut limits = usual_limits();
+    for mut test in bare::tests(package)? {
+        let entry = entries.remove(&test.name.to_lowercase());
+        let entry = entry.unwrap_or_else(|| config.top().get(&test.name));
+        let limits = &mut test.limits;
         limits.time = entry.get("timeLimit").time("ms")?.unwrap_or(limits.time);
         limits.memory = (entry.get("memoryLimit").size("KiB")?).unwrap_or(limits.memory);
         let subtask = entry.get("subtaskId").whole()?.unwrap_or(0);
         subtasks.entry(subtask).or_default().push(tests.len());
         stated.push(entry.get("score").points()?);
-        tests.push(test(pair.name, pair.input, pair.answer, limits));
+        tests.push(test);
     }
     if let Some(entry) = entries.values().next() {
         return Err(entry.error("there is no such test"));
     }
-    let even = shares(&Score::whole(100), tests.len());
+    let scored = bare::scored(&tests);
+    let mut even = vec![Score::zero(); tests.len()];
+    for (&test, share) in scored.iter().zip(shares(&Score::whole(100), scored.len())) {
+        even[test] = share;
+    }
     let points: Vec<Score> = (stated.into_iter().zip(even))
         .map(|(stated, even)| stated.unwrap_or(even))
         .collect();
     let scheme = scheme(package, &subtasks, &points)?;
     let mut problem = package.problem(tests, scheme, Comparison::Lines);
     add_programs(package, &mut problem)?;
+    // Any folder of tests may have a file of the checker's name.
+    problem.reading.is_protocol_assumed = true;
     Ok(problem)
 }
 

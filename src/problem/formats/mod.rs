@@ -2,6 +2,7 @@
 
 pub(super) mod bare;
 mod cms;
+pub(super) mod cph;
 mod document;
 mod hydro;
 mod kattis;
@@ -40,18 +41,19 @@ const FAILURES: [Verdict; 6] = [
     RuntimeError,
 ];
 
-/// The loader for the format that the package's files show, if they show one.
-pub fn detect(package: &Package) -> Option<Loader> {
-    let formats: [(Detector, Loader); 6] = [
-        (polygon::is_one, polygon::load),
-        (cms::is_one, cms::load),
-        (hydro::is_exported, hydro::load_exported),
-        (kattis::is_one, kattis::load),
-        (luogu::is_one, luogu::load),
-        (hydro::is_one, hydro::load),
+/// The name and the loader of the format that the package's files show, if they show one.
+pub fn detect(package: &Package) -> Option<(&'static str, Loader)> {
+    let formats: &[(&str, Detector, Loader)] = &[
+        ("Polygon", polygon::is_one, polygon::load),
+        ("CMS", cms::is_one, cms::load),
+        ("Hydro", hydro::is_exported, hydro::load_exported),
+        ("Kattis", kattis::is_one, kattis::load),
+        ("Luogu", luogu::is_one, luogu::load),
+        ("Hydro", hydro::is_one, hydro::load),
     ];
-    let found = formats.into_iter().find(|(is_one, _)| is_one(package));
-    found.map(|(_, load)| load)
+    let found = formats.iter().find(|(_, is_one, _)| is_one(package));
+    package.forget();
+    found.map(|&(name, _, load)| (name, load))
 }
 
 /// The error for a feature that the judge lacks. `feature` is a noun phrase.

@@ -1,6 +1,6 @@
 //! The folder of another judge's package, as its loader sees it.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -8,8 +8,10 @@ use std::sync::Arc;
 
 use super::document::{Document, Field};
 use crate::check::Comparison;
+pub use crate::problem::inventory::MAX_DEPTH;
+use crate::problem::inventory::{self, Inventory};
 use crate::problem::{
-    Attachment, CheckerKind, Io, Jury, JurySource, Problem, Settings, Task, Test, files,
+    Attachment, CheckerKind, Io, Jury, JurySource, Problem, Reading, Settings, Task, Test, files,
 };
 use crate::sandbox::Limits;
 use crate::score::Scheme;
@@ -20,9 +22,6 @@ use crate::util::units::Bytes;
 
 /// The largest configuration file. A Lemon contest holds its results too.
 const MAX_CONFIG: Bytes = Bytes::mib(64);
-
-/// How deep folders of tests or of sources may lie in each other.
-pub const MAX_DEPTH: usize = 16;
 
 /// The most files that may be put beside a program.
 const MAX_ATTACHMENTS: usize = 1000;
@@ -37,6 +36,11 @@ pub struct Package {
     warnings: RefCell<Vec<String>>,
     /// For each folder in which a name was not found: its entries, by their names in lower case.
     listings: RefCell<HashMap<PathBuf, Rc<HashMap<String, PathBuf>>>>,
+    inventory: OnceCell<Result<Rc<Inventory>>>,
+    /// The files and folders that the loader has dealt with, whether or not the problem names them.
+    accounted: Rc<RefCell<Vec<PathBuf>>>,
+    /// The folders in which every test is meant to count.
+    of_tests: RefCell<Vec<String>>,
 }
 
 /// A file or a folder.
@@ -68,7 +72,60 @@ impl Package {
             settings,
             warnings: RefCell::default(),
             listings: RefCell::default(),
+            inventory: OnceCell::new(),
+            accounted: Rc::default(),
+            of_tests: RefCell::default(),
         }
+    }
+
+    /// The folder `name` as a package. What is read through it is accounted for in this one.
+    pub fn inner(&self, name: &str) -> Result<Package> {
+        let folder = files::require_under(&self.path(name), &self.folder)?;
+        Ok(Package {
+            accounted: Rc::clone(&self.accounted),
+            ..Package::new(self.id.clone(), folder, Arc::clone(&self.settings))
+        })
+    }
+
+    /// All its files.
+    pub fn inventory(&self) -> Result<Rc<Inventory>> {
+        let list = || Inventory::of(&self.folder).map(Rc::new);
+        self.inventory.get_or_init(list).clone()
+    }
+
+    /// Says that the format gives the file or folder at `path` a purpose which the problem does not
+    /// show, so that it draws no warning. What [`Package::text`] and [`Package::program`] are given
+    /// is set aside already.
+    pub fn set_aside(&self, path: &Path) {
+        self.accounted.borrow_mut().push(path.to_owned());
+    }
+
+    pub fn accounted(&self) -> Vec<PathBuf> {
+        self.accounted.borrow().clone()
+    }
+
+    /// Says that a test under the folder `name` which the problem lacks is an error, not a warning.
+    pub fn expect_tests_in(&self, name: &str) {
+        self.of_tests.borrow_mut().push(name.to_owned());
+    }
+
+    /// Whether a test at `path`, from the package's folder, is meant to count.
+    pub fn is_for_tests(&self, path: &str) -> bool {
+        let folders = self.of_tests.borrow();
+        folders.iter().any(|it| inventory::is_under(path, it))
+            && !inventory::split(path)
+                .0
+                .split('/')
+                .any(inventory::is_parked)
+    }
+
+    /// Forgets what was read, for one who only looked at which format this is.
+    pub fn forget(&self) {
+        self.accounted.take();
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.take()
     }
 
     /// Where the file or folder of this name is, or would be.
@@ -174,6 +231,7 @@ impl Package {
 
     pub fn text(&self, path: &Path) -> Result<String> {
         files::require_inside(path, &self.folder)?;
+        self.set_aside(path);
         let bytes = text::read_bytes(path, MAX_CONFIG)?;
         // A detector takes a few Chinese words for Korean, and then no file has the names listed.
         let is_korean = |c: char| ('\u{ac00}'..='\u{d7a3}').contains(&c);
@@ -200,6 +258,7 @@ impl Package {
     /// The program in the file or folder at `path`.
     pub fn program(&self, path: PathBuf) -> Result<JurySource> {
         files::require_under(&path, &self.folder)?;
+        self.set_aside(&path);
         Ok(JurySource::new(path, &self.folder))
     }
 
@@ -259,7 +318,8 @@ impl Package {
             tests,
             scheme,
             jury: Jury::foreign(),
-            warnings: self.warnings.take(),
+            warnings: self.take_warnings(),
+            reading: Reading::default(),
         }
     }
 

@@ -214,7 +214,7 @@ fn damage(bytes: &mut Vec<u8>, (kind, at, choice): (u8, usize, usize)) {
 fn the_undamaged_packages_load_without_a_word() {
     let points = PACKAGES.map(|files| {
         let problem = load(&whole(files)).unwrap();
-        assert_eq!(problem.warnings, [""; 0]);
+        assert_eq!(problem.all_warnings(), [""; 0]);
         assert!(problem.jury.declared.unchecked.is_empty());
         assert_eq!(full_marks(&problem).unwrap(), problem.max_score());
         problem.max_score().to_string()

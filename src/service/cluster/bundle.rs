@@ -80,6 +80,8 @@ struct Sent {
     jury: Jury,
     #[serde(skip)]
     warnings: Vec<String>,
+    #[serde(skip)]
+    reading: crate::problem::Reading,
 }
 
 impl Bundle {

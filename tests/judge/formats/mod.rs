@@ -1,8 +1,10 @@
 //! Other judges' packages, as folders and as zips, and `judge export`.
 
+mod accounting;
 mod export;
 mod kattis;
 mod others;
+mod plain;
 mod polygon;
 mod saved;
 
@@ -42,6 +44,18 @@ fn reports(desk: &Desk, arguments: &str) -> Value {
 /// The scores of `judge run ARGUMENTS`, joined by spaces.
 fn scores(desk: &Desk, arguments: &str) -> String {
     column(&reports(desk, arguments), "score")
+}
+
+/// What `judge list ARGUMENTS` says of the one problem.
+fn listed(desk: &Desk, arguments: &str) -> Value {
+    desk.judge(&format!("list {arguments} --json")).json()["problems"][0].clone()
+}
+
+/// Writes each of the space-separated files under `folder`, with its own name for its content.
+fn touch(desk: &Desk, folder: &str, files: &str) {
+    for file in files.split(' ') {
+        desk.write(&format!("{folder}/{file}"), format!("# {file}\n"));
+    }
 }
 
 /// Writes a zip of these files. Content that begins with `->` makes a link.

@@ -230,13 +230,3 @@ fn a_lemon_contest_is_graded_whole_and_a_task_of_it_is_named_by_a_path() {
     desk.judge("run day sum.c")
         .expect(2, &["binary", "LemonLime"]);
 }
-
-#[test]
-fn a_bare_folder_tells_of_a_checker_or_a_configuration_that_is_not_used() {
-    let desk = desk();
-    desk.sum_tests("p", 1)
-        .write("p/problem.conf", "n_tests 1\n")
-        .write("p/chk.cpp", "");
-    let warnings = ["UOJ's format is not supported", "chk.cpp is used only if"];
-    desk.judge("run p sum.c").expect(0, &warnings);
-}

@@ -42,12 +42,7 @@ pub fn is_exported(package: &Package) -> bool {
 
 pub fn load_exported(package: &Package) -> Result<Problem> {
     let about = package.yaml(&package.path("problem.yaml"))?;
-    let folder = crate::problem::files::require_under(&package.path(TESTDATA), &package.folder)?;
-    let problem = load(&Package::new(
-        package.id.clone(),
-        folder,
-        package.settings.clone(),
-    ))?;
+    let problem = load(&package.inner(TESTDATA)?)?;
     Ok(Problem {
         title: about.top().get("title").text()?.unwrap_or(problem.title),
         aliases: about.top().get("pid").texts()?,

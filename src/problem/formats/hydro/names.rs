@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
-use crate::problem::formats::Package;
+use crate::problem::formats::{Package, bare};
 use crate::util::error::Result;
 
 /// A test that was found by its name.
@@ -31,25 +31,18 @@ fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the pattern is valid")
 }
 
-/// Whether there are tests, and none that a bare folder would have.
+/// Whether there are tests that are not named `.in`, and a plain folder would have no others.
 pub fn are_its_own(package: &Package) -> bool {
     let entries = package.entries(&package.path("")).unwrap_or_default();
-    entries.iter().all(|entry| entry.extension() != "in")
-        && !scan(package).unwrap_or_default().0.is_empty()
+    if entries.iter().any(|entry| entry.extension() == "in") {
+        return false;
+    }
+    let count = find(package).unwrap_or_default().len();
+    count > 0 && bare::count(package).is_some_and(|plain| plain <= count)
 }
 
 /// The tests, ordered so that 2 comes before 10.
 pub fn find(package: &Package) -> Result<Vec<Found>> {
-    let (found, left_out) = scan(package)?;
-    for input in left_out {
-        let why = "its name has no number, or it has no answer";
-        package.warn(format!("{} is not used: {why}", input.display()));
-    }
-    Ok(found)
-}
-
-/// The tests, and the other `.in` files.
-fn scan(package: &Package) -> Result<(Vec<Found>, Vec<PathBuf>)> {
     let mut files = Vec::new();
     for folder in ["", "input/", "output/"] {
         let entries = package.entries(&package.path(folder))?.into_iter();
@@ -62,24 +55,18 @@ fn scan(package: &Package) -> Result<(Vec<Found>, Vec<PathBuf>)> {
     }
     files.sort_by(|a, b| natord::compare(&a.0, &b.0));
     let by_name: HashMap<&String, &PathBuf> = files.iter().map(|(n, path)| (n, path)).collect();
-    let (mut found, mut left_out) = (Vec::new(), Vec::new());
-    for (name, input) in &files {
+    let test = |(name, input): &(String, PathBuf)| {
         let (answers, subtask) = answers_to(name);
-        match answers
-            .iter()
-            .filter(|a| *a != name)
-            .find_map(|a| by_name.get(a))
-        {
-            Some(&answer) => found.push(Found {
-                input: input.clone(),
-                answer: answer.clone(),
-                subtask,
-            }),
-            None if name.ends_with(".in") => left_out.push(input.clone()),
-            None => {}
-        }
-    }
-    Ok((found, left_out))
+        let mut answers = answers.iter().filter(|answer| *answer != name);
+        Some(Found {
+            input: input.clone(),
+            answer: answers
+                .find_map(|answer| by_name.get(answer))?
+                .to_path_buf(),
+            subtask,
+        })
+    };
+    Ok(files.iter().filter_map(test).collect())
 }
 
 /// The names that the answer to the input `name` may have, and the subtask that it names.

@@ -225,6 +225,7 @@ impl<'a> Reader<'a> {
         }
         let inside = |entry: &Entry| {
             files::require_inside(&entry.path, &self.package.folder)?;
+            self.package.set_aside(&entry.path);
             let path = linked_by_text(&entry.path).unwrap_or_else(|| entry.path.clone());
             files::require_inside(&path, &self.package.folder).map(|()| path)
         };

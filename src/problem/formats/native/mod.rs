@@ -8,10 +8,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Package;
 use crate::problem::set::LimitsTable;
 use crate::problem::{
-    CheckerCase, Extras, Generation, Input, Jury, JurySource, Kind, Problem, Settings, Solution,
-    Task, Test, Validator, ValidatorStyle, files, is_plain_name,
+    CheckerCase, Extras, Generation, Input, Jury, JurySource, Kind, Problem, Reading, Settings,
+    Solution, Task, Test, Validator, ValidatorStyle, files, is_plain_name,
 };
 use crate::sandbox::Limits;
 use crate::score::Score;
@@ -31,7 +32,14 @@ struct Loader<'a> {
     base: &'a Path,
 }
 
-pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> Result<Problem> {
+pub const FORMAT: &str = "problem.toml";
+
+/// `base` is the root of its problem set, or else its own folder.
+pub fn load(package: &Package, base: &Path, settings: Arc<Settings>) -> Result<Problem> {
+    let (id, folder) = (package.id.clone(), &*package.folder);
+    package.set_aside(&folder.join(MANIFEST));
+    package.expect_tests_in("samples");
+    package.expect_tests_in("tests");
     let path = files::shown(&folder.join(MANIFEST));
     files::require_inside(&path, base)?;
     let file = &ConfigFile::read(&path)?;
@@ -48,10 +56,12 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
         output: manifest.output_limit,
     };
     let limits = stated.over(settings.limits);
-    let mut warnings = Vec::new();
     let task = loader.task(&settings.languages)?;
-    let mut tests = loader.tests(&task, limits, &mut warnings)?;
+    let mut tests = loader.tests(&task, limits)?;
     loader.set_up(&mut tests)?;
+    if matches!(task.kind, Kind::OutputOnly) {
+        package.set_aside(&folder.join("samples"));
+    }
     Ok(Problem {
         title: manifest.title.clone().unwrap_or_else(|| id.clone()),
         id,
@@ -68,7 +78,11 @@ pub fn load(id: String, folder: &Path, base: &Path, settings: Arc<Settings>) -> 
         scheme: groups::scheme(&manifest.group, &tests, file)?,
         jury: loader.jury(&tests)?,
         tests,
-        warnings,
+        warnings: Vec::new(),
+        reading: Reading {
+            is_protocol_assumed: manifest.checker_protocol.is_none(),
+            ..Reading::default()
+        },
     })
 }
 
@@ -83,7 +97,7 @@ fn is_misplaced(key: &str, value: &str) -> bool {
 
 impl Loader<'_> {
     /// Samples, then written tests, then generated ones.
-    fn tests(&self, task: &Task, limits: Limits, warnings: &mut Vec<String>) -> Result<Vec<Test>> {
+    fn tests(&self, task: &Task, limits: Limits) -> Result<Vec<Test>> {
         let gets_answers = self.manifest.reference.is_some() || !task.needs_answers();
         let mut tests = Vec::new();
         for (folder, sample) in [("samples", true), ("tests", false)] {
@@ -92,7 +106,7 @@ impl Loader<'_> {
             if !folder.is_dir() || sample && matches!(task.kind, Kind::OutputOnly) {
                 continue;
             }
-            for pair in files::pairs(&folder, self.base, warnings)? {
+            for pair in files::pairs(&folder, self.base)? {
                 if pair.answer.is_none() && !gets_answers {
                     return Err(pair.lacks_answer());
                 }

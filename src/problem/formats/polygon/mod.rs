@@ -58,6 +58,15 @@ pub fn load(package: &Package) -> Result<Problem> {
             test.extras.terms.arguments.clone_from(arguments);
         }
     }
+    // The tests of the validator and the checker, and the copies that Polygon's scripts use.
+    let copies = top.all("assets/checker/copy");
+    for name in copies
+        .iter()
+        .filter_map(|it| it.get("path"))
+        .chain(["files/tests"])
+    {
+        package.set_aside(&package.path(name));
+    }
     let names = top.all("names/name");
     let english = names
         .iter()
@@ -123,7 +132,11 @@ impl Loader<'_> {
         }
         let stock = checker.get("name").filter(|name| name.starts_with("std::"));
         match stock.and_then(Comparison::stock) {
-            Some(stock) => Ok(CheckerKind::BuiltIn(stock)),
+            Some(stock) => {
+                let source = checker.first("source").and_then(|it| it.get("path"));
+                source.inspect(|name| self.package.set_aside(&self.package.path(name)));
+                Ok(CheckerKind::BuiltIn(stock))
+            }
             None => Ok(CheckerKind::Program(
                 self.program(checker, "checker")?,
                 self.protocol,
