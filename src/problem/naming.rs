@@ -250,7 +250,10 @@ fn without(name: &str, word: &Range<usize>) -> String {
 
 fn without_neutral(name: &str) -> &str {
     let is_neutral = |it: &&str| it.eq_ignore_ascii_case(extension(name));
-    NEUTRAL.iter().find(is_neutral).map_or(name, |_| stem(name))
+    NEUTRAL
+        .into_iter()
+        .find(is_neutral)
+        .map_or(name, |_| stem(name))
 }
 
 fn has_digit(name: &str) -> bool {

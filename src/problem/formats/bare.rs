@@ -52,7 +52,6 @@ pub fn tests(package: &Package) -> Result<Vec<Test>> {
     if found.is_empty() {
         return Err(holds_nothing(package, &inventory));
     }
-    require_no_twins(package, &inventory, &found)?;
     for folder in inventory.exits.iter().chain(&inventory.closed) {
         package.expect_tests_in(folder);
     }
@@ -89,6 +88,7 @@ fn find<'a>(package: &Package, inventory: &'a Inventory) -> Result<Vec<Named<'a>
     let mut found = naming::pair(files).tests;
     // A compiled `main2` beside `main2.out` is no test.
     found.retain(|it| !(it.style.is_empty() && is_compiled(&package.folder.join(it.input))));
+    require_no_twins(package, inventory, &found)?;
     drop_scratch_files(&mut found);
     drop_unanswered(package, &mut found)?;
     drop_other_problems(package, inventory, &mut found)?;
