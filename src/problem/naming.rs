@@ -62,7 +62,7 @@ struct Reading<'a> {
     path: &'a str,
     role: Role,
     style: String,
-    /// The path without the word that gives the role.
+    /// The path without the extension that gives the role, or else without any such word.
     exact: String,
     /// The path in lower case, without any such word.
     loose: String,
@@ -192,6 +192,7 @@ fn read(path: &str) -> Option<Reading<'_>> {
     while let Some((word, _)) = marks_in(&bare).last() {
         bare = without(&bare, &word);
     }
+    let rest = by_extension.map_or(&bare, |_| &rest);
     let folders = folder.split('/').filter(|part| !is_role_folder(part));
     let folders: Vec<&str> = folders.filter(|part| !part.is_empty()).collect();
     Some(Reading {
