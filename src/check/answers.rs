@@ -41,10 +41,17 @@ pub fn lemon(code: i32, outcome: &Outcome, terms: &Terms) -> Result<Check> {
         .unwrap_or_default();
     Ok(
         match Score::parse(&word).filter(|points| !points.is_negative()) {
+            Some(points) if points > worth => capped(&word, &worth, &message),
             Some(points) => Check::credit(whole_points(points.to_f64(), &worth), message),
             None => share(&word, &worth, ""),
         },
     )
+}
+
+/// Lemon counts points above a test's worth. Here a test earns no more than it is worth.
+pub fn capped(number: &str, full: &Score, message: &str) -> Check {
+    let words = format!("the checker gave {number}, which counts as the full {full}");
+    Check::credit(Score::one(), [message.trim(), &words].join("\n").trim())
 }
 
 /// Lemon checkers are told whole points, and could say nothing with none.

@@ -6,8 +6,10 @@ mod comparison;
 mod cursor;
 mod explain;
 mod foreign;
+mod hydro;
 mod kattis;
 mod lemon;
+mod probe;
 mod program;
 mod protocol;
 mod stock;
@@ -18,6 +20,7 @@ mod tests;
 use std::fs::File;
 
 pub use comparison::{Comparison, KattisFlags, Stock};
+pub use probe::Doubt;
 pub use program::{CheckerProgram, Pass, Review};
 pub use protocol::{Protocol, ProtocolName, Scale, ScoreFiles, Terms};
 

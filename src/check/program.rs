@@ -1,12 +1,13 @@
 //! Calls a checker, an interactor or a manager as its protocol has it.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::fs::File;
 use std::sync::Arc;
 
-use super::{Case, Check, Opinion, Protocol, Scale, answers, kattis, testlib};
+use super::{Case, Check, Opinion, Protocol, Scale, answers, hydro, kattis, testlib};
 use crate::program::build::Program;
-use crate::sandbox::{Ending, Job, Limits, Outcome, memory_file, read_start};
+use crate::program::language::Language;
+use crate::sandbox::{Ending, Job, Limits, Outcome, Usage, memory_file, read_start};
 use crate::score::Score;
 use crate::util::error::{Error, Result};
 
@@ -39,6 +40,9 @@ pub struct Pass<'a> {
     code: &'a str,
     code_file: OnceCell<Result<File>>,
     left: Option<Leftovers>,
+    /// The submission's language and what its run used, which Hydro tells checkers too.
+    pub language: Option<&'a Language>,
+    pub usage: Cell<Usage>,
 }
 
 /// What one pass leaves for the next.
@@ -68,6 +72,8 @@ impl<'a> Pass<'a> {
             code,
             code_file: OnceCell::new(),
             left: None,
+            language: None,
+            usage: Cell::default(),
         }
     }
 
@@ -168,6 +174,13 @@ impl CheckerProgram {
         })
     }
 
+    /// Whether it is an interactor that has testlib read its command line, by position.
+    pub fn takes_only_files(&self) -> bool {
+        matches!(self.protocol, Protocol::Testlib(_))
+            && self.role == "interactor"
+            && self.program.text.contains("registerInteraction")
+    }
+
     fn is_called_as_kattis(&self) -> bool {
         match self.protocol {
             Protocol::Testlib(_) => self.has_domjudges_testlib,
@@ -184,22 +197,21 @@ impl CheckerProgram {
         let own = arguments.iter().map(|&word| word.to_owned());
         let stated = pass.case.terms.arguments.iter().cloned();
         let arguments: Vec<String> = match self.protocol {
+            _ if self.takes_only_files() => own.collect(),
             Protocol::Testlib(_) => stated.chain(own).collect(),
             _ => own.chain(stated).collect(),
         };
         let mut job = self.program.job(&arguments, self.limits);
         // It may quote a contestant who prints those words.
         job.out_of_memory = None;
+        if matches!(
+            self.protocol,
+            Protocol::Testlib(Scale::Hydro) | Protocol::Lemon
+        ) {
+            job.env.extend(hydro::environment(pass));
+        }
         let code = match self.protocol {
-            Protocol::Testlib(Scale::Hydro) => {
-                job.env.push(format!("HYDRO_MULTI_PASS={}", pass.number));
-                job.env.extend(
-                    pass.case
-                        .test
-                        .map(|test| format!("HYDRO_TESTCASE={}", test + 1)),
-                );
-                Some(("user_code", pass.code_file()?))
-            }
+            Protocol::Testlib(Scale::Hydro) => Some(("user_code", pass.code_file()?)),
             Protocol::Syzoj => Some(("code", pass.code_file()?)),
             _ => None,
         };

@@ -105,7 +105,7 @@ pub enum ScoreFiles {
 /// What a checker or an interactor is told of one test, beside its files.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Terms {
-    /// Kattis validators get them last, and testlib programs first (`--group G`).
+    /// Kattis validators get them last, and testlib checkers first (`--group G`).
     pub arguments: Vec<String>,
     /// Replaces the problem's built-in comparison, where flags differ from test to test.
     pub comparison: Option<Comparison>,

@@ -69,6 +69,8 @@ fn by_prefix(code: i32, words: &str, scale: Scale, terms: &Terms) -> Option<Chec
     let contradiction = || Check::failed(format!("exited with {code}, but said: {words}"));
     if let Some(rest) = after("points").filter(|_| code == 7 || code == 0) {
         let (number, reason) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+        // This is how `quitpi` writes it.
+        let number = number.strip_prefix("points_info=").unwrap_or(number);
         // After exit code 0 it may be just a message that begins with this word.
         return (code == 7 || Score::parse(number).is_some())
             .then(|| partial(number, scale, terms, reason));
@@ -116,7 +118,7 @@ fn partial(number: &str, scale: Scale, terms: &Terms, reason: &str) -> Check {
             worth => share(number, worth.as_ref().unwrap_or(&hundred), reason),
         },
         Scale::Hydro if is_above_one => share(number, &hundred, reason).rounded_as_hydro(terms),
-        Scale::Lemon if is_above_one => Check::credit(one, reason.trim()),
+        Scale::Lemon if is_above_one => answers::capped(number, &one, reason),
         Scale::Hydro | Scale::Lemon => share(number, &one, reason).rounded_as_hydro(terms),
     }
 }

@@ -30,6 +30,7 @@ impl Audit {
         let judge = shared.judge()?;
         let mut found = audit(&judge, &problem)?;
         self.evidence.settle(&judge, &problem, &mut found)?;
+        self.evidence.warn_of_idle(&judge, found.iter());
         shared.print(json!({ "findings": found }), || {
             findings::text(&problem, &found)
         })?;

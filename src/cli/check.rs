@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::shared::{Exit, Shared};
-use crate::check::{Case, Terms};
-use crate::judging::{Data, verdict};
+use crate::cache::Digest;
+use crate::check::Case;
+use crate::judging::{Data, Judge, verdict};
 use crate::problem::{Input, Overrides, Problem, Test};
 use crate::report::terminal;
-use crate::sandbox::{Ending, memory_file};
-use crate::util::error::{Error, Result};
+use crate::sandbox::{Ending, memory_file, reader};
+use crate::util::error::{Doing, Error, Result, suggest};
 use crate::util::text::read_bytes;
 use crate::util::units::Bytes;
 
@@ -30,6 +31,9 @@ pub struct CheckCommand {
     output: PathBuf,
     /// The jury's answer
     answer: PathBuf,
+    /// Check as for this test, where tests are checked in different ways [default: the one with this input]
+    #[arg(long, value_name = "NAME")]
+    test: Option<String>,
     #[command(flatten)]
     overrides: Overrides,
 }
@@ -41,19 +45,19 @@ impl CheckCommand {
             return Err(problem.lacks_checker());
         }
         let judge = shared.judge()?;
+        judge.admit(&problem)?;
         let test_data = |path: &Path| match path.is_file() {
             true => Data::saved(path, &problem, &judge.cache)?.open(),
             false => open(path),
         };
-        let case = Case {
-            terms: terms(&problem, &self.input),
-            ..Case::new(test_data(&self.input)?, test_data(&self.answer)?)
-        };
+        let mut case = Case::new(test_data(&self.input)?, test_data(&self.answer)?);
+        let test = self.test(&judge, &problem, &case)?;
+        case.terms = test.map(|it| it.extras.terms.clone()).unwrap_or_default();
         let output = open(&self.output)?;
-        let check = judge
-            .programs
-            .checker(&problem)?
-            .check(&judge.sandbox, &case, &output)?;
+        let checker = judge.programs.checker(&problem);
+        let checker = checker.map_err(|error| problem.reading.explain(error))?;
+        judge.probe_on(&problem, &checker, &case)?;
+        let check = checker.check(&judge.sandbox, &case, &output)?;
         let (verdict, score) = verdict(Ending::Exited(0), Some(&check));
         let mut document = json!({ "verdict": verdict, "score": score, "message": check.message });
         if let Some(diff) = &check.diff {
@@ -78,16 +82,55 @@ impl CheckCommand {
         })?;
         Ok(verdict.into())
     }
-}
 
-/// What the checker is told of the test whose input this is, or else of the last test.
-fn terms(problem: &Problem, input: &Path) -> Terms {
-    let real = input.canonicalize().ok();
-    let is_it =
-        |test: &&Test| matches!(&test.input, Input::File(path) if path.canonicalize().ok() == real);
-    let test = problem.tests.iter().find(is_it).or(problem.tests.last());
-    test.map(|test| test.extras.terms.clone())
-        .unwrap_or_default()
+    /// The test whose terms the checker is told.
+    fn test<'a>(
+        &self,
+        judge: &Judge,
+        problem: &'a Problem,
+        case: &Case,
+    ) -> Result<Option<&'a Test>> {
+        let tests = &problem.tests;
+        let names = || tests.iter().map(|test| test.name.as_str());
+        if let Some(name) = &self.test {
+            let unknown = || Error::usage(format!("there is no test `{name}`"));
+            let named = tests.iter().find(|test| test.name == *name);
+            return (named.map(Some)).ok_or_else(|| unknown().help(suggest(name, names())));
+        }
+        let real = self.input.canonicalize().ok();
+        let is_it =
+            |it: &&Test| matches!(&it.input, Input::File(path) if path.canonicalize().ok() == real);
+        let mut fitting: Vec<&Test> = tests.iter().filter(is_it).collect();
+        let are_alike = |tests: &[&Test]| {
+            let terms = tests.iter().map(|test| &test.extras.terms);
+            let terms = Vec::from_iter(terms.map(|it| (&it.arguments, it.comparison)));
+            terms.windows(2).all(|pair| pair[0] == pair[1])
+        };
+        let differ_in_worth =
+            (tests.iter()).any(|it| it.extras.terms.worth != tests[0].extras.terms.worth);
+        if fitting.is_empty() && (differ_in_worth || !are_alike(&Vec::from_iter(tests))) {
+            let digest = Digest::of(reader(&case.input)).doing("read the input")?;
+            let made = judge.tests.for_judging(problem);
+            for (test, data) in tests
+                .iter()
+                .zip(made.map_err(|it| problem.reading.explain(it))?)
+            {
+                fitting.extend((data.input.digest(&judge.cache)? == digest).then_some(test));
+            }
+        }
+        if fitting.is_empty() {
+            fitting.extend(tests);
+        }
+        match are_alike(&fitting) {
+            true => Ok(fitting.pop()),
+            false => Err(Error::usage(format!(
+                "{} checks its tests in different ways, and {} does not tell which test this is",
+                problem.id,
+                self.input.display()
+            ))
+            .help(format!("name one with --test; {}", suggest("", names())))),
+        }
+    }
 }
 
 /// Opens a file, or takes in what a pipe gives.

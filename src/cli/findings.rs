@@ -6,7 +6,7 @@ use console::style;
 
 use super::shared::Exit;
 use crate::judging::Judge;
-use crate::problem::Problem;
+use crate::problem::{Problem, Waiver};
 use crate::report::terminal::indented;
 use crate::setter::finding::{self, Finding, Level};
 use crate::util::error::Result;
@@ -17,12 +17,39 @@ pub struct EvidenceFlags {
     /// Save the files that reproduce each finding under DIR/<problem>/ [default: in the cache]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Make a note of a finding, named by its id, a pattern or its rule; repeatable
+    #[arg(long, value_name = "ID[=REASON]", value_parser = parse_waiver)]
+    waive: Vec<Waiver>,
+}
+
+fn parse_waiver(text: &str) -> Result<Waiver, String> {
+    let (finding, reason) = text.split_once('=').unwrap_or((text, "by --waive"));
+    match finding.trim_matches(['[', ']', ' ']) {
+        "" => Err("give the id from between a finding's brackets".to_owned()),
+        finding => Ok(Waiver {
+            finding: finding.to_owned(),
+            reason: reason.to_owned(),
+        }),
+    }
 }
 
 impl EvidenceFlags {
     pub fn settle(&self, judge: &Judge, problem: &Problem, findings: &mut [Finding]) -> Result<()> {
         let out = self.out.clone().unwrap_or_else(|| judge.cache.findings());
-        finding::settle(problem, findings, &out)
+        finding::settle(problem, &self.waive, findings, &out)
+    }
+
+    /// A waiver that matches none of `findings` is likely misspelt.
+    pub fn warn_of_idle<'a>(
+        &self,
+        judge: &Judge,
+        findings: impl Iterator<Item = &'a Finding> + Clone,
+    ) {
+        for waiver in &self.waive {
+            if !findings.clone().any(|it| it.answers_to(waiver)) {
+                (judge.progress).warn(&format!("--waive {} matches no finding", waiver.finding));
+            }
+        }
     }
 }
 
@@ -51,7 +78,7 @@ pub fn text(problem: &Problem, findings: &[Finding]) -> String {
     )
 }
 
-fn describe(finding: &Finding) -> String {
+pub fn describe(finding: &Finding) -> String {
     let label = match finding.level {
         Level::Error => style("error").red().bold(),
         Level::Warning => style("warning").yellow().bold(),

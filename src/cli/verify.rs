@@ -6,13 +6,14 @@ use console::style;
 use serde_json::json;
 
 use super::findings::{self, EvidenceFlags};
-use super::shared::{Exit, Shared, named_or_all};
-use crate::problem::{Overrides, Problem};
+use super::shared::{Exit, Shared};
+use crate::problem::{Overrides, Problem, ProblemSet};
 use crate::report::table::Table;
 use crate::report::{GroupReport, Report, TestReport, terminal};
 use crate::score::verdict::Verdict;
+use crate::setter::finding::{Finding, Level};
 use crate::setter::verify::{Held, Verification, verify};
-use crate::util::error::Result;
+use crate::util::error::{Fault, Result};
 use crate::util::text::{cut, one_line};
 
 /// With more groups than this, the table shows only each solution's total.
@@ -38,10 +39,7 @@ pub struct Verify {
 
 impl Verify {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
-        let problems = named_or_all(&self.problems)?.into_iter();
-        let problems: Vec<Problem> = problems
-            .map(|problem| self.overrides.apply(problem))
-            .collect::<Result<_>>()?;
+        let (problems, unloaded) = self.load()?;
         let judge = shared.judge()?;
         let mut results = Vec::new();
         for problem in &problems {
@@ -49,13 +47,51 @@ impl Verify {
             self.evidence.settle(&judge, problem, &mut done.findings)?;
             results.push(done);
         }
-        let all: Vec<_> = results.iter().flat_map(|done| &done.findings).collect();
+        let all = results.iter().flat_map(|done| &done.findings);
+        let all: Vec<_> = all.chain(&unloaded).collect();
+        self.evidence.warn_of_idle(&judge, all.iter().copied());
         let solutions: Vec<_> = results.iter().flat_map(|done| &done.solutions).collect();
         shared.print(json!({ "findings": all, "solutions": solutions }), || {
-            let parts: Vec<String> = problems.iter().zip(&results).map(text).collect();
-            parts.join("\n")
+            let parts = problems.iter().zip(&results).map(text);
+            Vec::from_iter(parts.chain(unloaded.iter().map(findings::describe))).join("\n")
         })?;
-        Ok(findings::exit(all))
+        Ok(match unloaded.is_empty() {
+            true => findings::exit(all),
+            false => Exit::WrongCall,
+        })
+    }
+
+    /// The problems, and a finding for each that cannot be loaded while others can.
+    fn load(&self) -> Result<(Vec<Problem>, Vec<Finding>)> {
+        let loaded: Vec<(String, Result<Problem>)> = match &self.problems[..] {
+            [] => {
+                let set = ProblemSet::nearest()?;
+                let set = ProblemSet::required(set.as_ref())?;
+                let load = |id: &str| Some((id.to_owned(), set.load(id)?));
+                set.ids().filter_map(load).collect()
+            }
+            names => Vec::from_iter(
+                names
+                    .iter()
+                    .map(|it| (it.display().to_string(), Problem::load(it))),
+            ),
+        };
+        let any_loads = loaded.iter().any(|it| it.1.is_ok());
+        let (mut problems, mut unloaded) = (Vec::new(), Vec::new());
+        for (name, problem) in loaded {
+            match problem.and_then(|it| self.overrides.apply(it)) {
+                Err(error)
+                    if any_loads && error.fault() == Fault::Usage && self.problems.len() != 1 =>
+                {
+                    let mut finding =
+                        Finding::of_failure(Level::Error, format!("load:{name}"), error);
+                    finding.problem = name;
+                    unloaded.push(finding);
+                }
+                problem => problems.push(problem?),
+            }
+        }
+        Ok((problems, unloaded))
     }
 }
 

@@ -11,6 +11,7 @@
 
 mod cancel;
 mod grader;
+mod probe;
 mod programs;
 mod run;
 mod schedule;
@@ -139,6 +140,15 @@ impl Judge {
         tests: impl FnOnce(&Problem) -> Result<Vec<TestData>> + Send,
     ) -> Result<Prepared> {
         self.admit(&problem)?;
+        let reading = problem.reading.clone();
+        (self.assemble(problem, tests)).map_err(|error| reading.explain(error))
+    }
+
+    fn assemble(
+        &self,
+        problem: Problem,
+        tests: impl FnOnce(&Problem) -> Result<Vec<TestData>> + Send,
+    ) -> Result<Prepared> {
         let programs = &self.programs;
         let jury = || {
             (self.workers).join(
@@ -158,6 +168,7 @@ impl Judge {
             transcripts: None,
             timed: Arc::default(),
         };
+        self.heed(&prepared.problem, &prepared.checker, self.probe(&prepared)?)?;
         time_limit::derive(self, &mut prepared)?;
         Ok(prepared)
     }
@@ -172,6 +183,7 @@ impl Judge {
 
     /// Prepares a problem for cases that are none of its tests, which can take long to make.
     pub(crate) fn prepare_without_tests(&self, problem: Problem) -> Result<Prepared> {
+        self.admit(&problem)?;
         Ok(Prepared {
             checker: self.programs.checker(&problem)?,
             interactor: self.programs.interactor(&problem)?,

@@ -334,6 +334,15 @@ impl Problem {
         self.reading.renamed(&path.display().to_string())
     }
 
+    /// Fails if its files are those of a zip. `flag` is what would write into them.
+    pub(crate) fn require_writable(&self, flag: &str) -> Result<()> {
+        match self.reading.renamings.first() {
+            None => Ok(()),
+            Some((_, zip)) => Err(Error::usage(format!("{flag} cannot write into {zip}"))
+                .help("unpack it, and name the folder; a zip is never changed")),
+        }
+    }
+
     /// What the loader found odd, and the files that it left out.
     pub(crate) fn all_warnings(&self) -> Vec<String> {
         let is_told = |it: &Unused| self.warnings.iter().any(|told| told.contains(&it.shown));
@@ -368,6 +377,12 @@ impl Reading {
     pub fn renamed(&self, text: &str) -> String {
         let rename = |text: String, (from, to): &(String, String)| text.replace(from, to);
         self.renamings.iter().fold(text.to_owned(), rename)
+    }
+
+    /// [`Reading::renamed`], for an error.
+    pub fn explain(&self, error: Error) -> Error {
+        let rename = |error: Error, (from, to): &(String, String)| error.replace(from, to);
+        self.renamings.iter().fold(error, rename)
     }
 
     /// The user has said how outputs are judged, perhaps by the programs at `paths`.

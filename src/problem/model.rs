@@ -150,6 +150,11 @@ impl Problem {
             .help("judge a source with `judge run`, without --checker or --tolerance")
     }
 
+    /// Whether its checker came with another judge's package.
+    pub(crate) fn has_foreign_checker(&self) -> bool {
+        self.jury.hashes.is_none() && !self.reading.is_protocol_assumed
+    }
+
     /// Whether line ends and byte-order marks are data.
     pub(crate) fn compares_bytes(&self) -> bool {
         matches!(self.checker, CheckerKind::BuiltIn(Comparison::Exact))

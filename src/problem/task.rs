@@ -27,6 +27,9 @@ pub struct Task {
     pub memory_multipliers: Vec<(String, f64)>,
     /// `{{name}}` becomes its value in included files, jury programs and the jury's solutions.
     pub constants: Vec<(String, String)>,
+    /// Defined when a submission in C, C++ or Pascal is compiled.
+    #[serde(default)]
+    pub macros: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

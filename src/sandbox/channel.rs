@@ -5,14 +5,14 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
 
 use rustix::event::{PollFd, PollFlags};
-use rustix::fs::{Mode, OFlags, fchmod, fcntl_setfl};
+use rustix::fs::{Mode, OFlags, fchmod, fcntl_setfl, open};
 use rustix::pipe::{PipeFlags, fcntl_setpipe_size, pipe_with};
 
-use super::Probe;
+use super::{OpenPipe, Probe};
 
 const CHUNK: usize = 64 << 10;
 
@@ -71,13 +71,28 @@ impl Channel {
 
     /// Whether the probed program has either end open.
     pub fn is_held_by(&self, program: &Probe) -> bool {
-        let ends = self
-            .writer
-            .iter()
-            .chain([&self.reader])
-            .flat_map(File::metadata);
-        ends.into_iter()
-            .any(|end| program.open_pipes.contains(&end.ino()))
+        self.is_read_by(program) || self.is_written_by(program)
+    }
+
+    pub fn is_read_by(&self, program: &Probe) -> bool {
+        self.descriptors_of(program).any(|it| it.reads)
+    }
+
+    pub fn is_written_by(&self, program: &Probe) -> bool {
+        self.descriptors_of(program).any(|it| it.writes)
+    }
+
+    fn descriptors_of<'a>(&self, program: &'a Probe) -> impl Iterator<Item = &'a OpenPipe> {
+        let ends = self.writer.iter().chain([&self.reader]);
+        let inodes = Vec::from_iter(ends.flat_map(File::metadata).map(|end| end.ino()));
+        (program.open_pipes.iter()).filter(move |it| inodes.contains(&it.inode))
+    }
+
+    /// A descriptor that only names `end`, for a program that opens it as `/proc/self/fd/N`. As
+    /// with a FIFO, the program then holds no end but those that it opens.
+    pub fn name_of(end: BorrowedFd) -> io::Result<OwnedFd> {
+        let path = format!("/proc/self/fd/{}", end.as_raw_fd());
+        Ok(open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty())?)
     }
 
     /// Lets the reader see the end of its input. The writer must have ended, or closed its end.

@@ -99,11 +99,18 @@ impl<'a> Job<'a> {
     }
 }
 
+/// A descriptor of a pipe.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct OpenPipe {
+    pub inode: u64,
+    pub reads: bool,
+    pub writes: bool,
+}
+
 /// A running program at one moment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Probe {
-    /// By inode.
-    pub open_pipes: Vec<u64>,
+    pub open_pipes: Vec<OpenPipe>,
     pub activity: Activity,
     pub cpu: Duration,
     /// How long it has been paused, or has waited for a core or for the sandbox.

@@ -41,7 +41,7 @@ use serde::{Deserialize, Serialize};
 
 pub use channel::Channel;
 pub use ending::{Ending, Stop, Usage};
-pub use job::{Activity, Job, Limits, Outcome, PROGRAM, Probe, Role, SEARCH_PATH};
+pub use job::{Activity, Job, Limits, OpenPipe, Outcome, PROGRAM, Probe, Role, SEARCH_PATH};
 pub use memfile::{memory_file, read_start, read_text, reader};
 pub use pause::PauseDetector;
 pub use pool::{Running, shut_down_all};

@@ -62,6 +62,9 @@ pub struct Scheme {
     order: Vec<usize>,
     /// If there is one, it scores, and the groups only show its nodes.
     tree: Option<Tree>,
+    /// The decimal places that the total is rounded to.
+    #[serde(default)]
+    decimals: Option<u32>,
 }
 
 /// What a submission earned.
@@ -154,6 +157,7 @@ impl Scheme {
             children,
             order: Vec::new(),
             tree: None,
+            decimals: None,
         };
         let mut placed = vec![false; scheme.groups.len()];
         for group in 0..placed.len() {
@@ -168,6 +172,14 @@ impl Scheme {
             tree: Some(tree),
             ..Self::new(groups)?
         })
+    }
+
+    pub fn rounded_to(self, decimals: Option<u32>) -> Self {
+        Scheme { decimals, ..self }
+    }
+
+    fn rounded(&self, total: Score) -> Score {
+        self.decimals.map(|it| total.rounded(it)).unwrap_or(total)
     }
 
     pub fn tree(&self) -> Option<&Tree> {
@@ -203,9 +215,8 @@ impl Scheme {
     }
 
     pub fn max_score(&self) -> Score {
-        self.top_level()
-            .map(|group| self.groups[group].points.clone())
-            .sum()
+        let points = self.top_level().map(|it| self.groups[it].points.clone());
+        self.rounded(points.sum())
     }
 
     /// What a submission with these marks earns. It fails only if `custom` does.
@@ -214,7 +225,7 @@ impl Scheme {
             let fractions: Vec<Score> = marks.iter().map(|mark| mark.fraction.clone()).collect();
             let (total, groups) = self.score(&fractions);
             return Ok(Scored {
-                total,
+                total: self.rounded(total),
                 groups,
                 verdict: None,
             });

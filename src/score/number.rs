@@ -78,6 +78,17 @@ impl Score {
         Score(self.0.floor())
     }
 
+    /// Rounded to this many decimal places, a half to the even digit.
+    pub(crate) fn rounded(&self, decimals: u32) -> Self {
+        let scale = Score::whole(10usize.pow(decimals));
+        let (scaled, two) = (self * &scale, Score::whole(2));
+        let below = scaled.floor();
+        let twice_the_rest = &(&scaled - &below) * &two;
+        let is_odd = !(&below / &two).0.is_integer();
+        let goes_up = twice_the_rest > Score::one() || twice_the_rest.is_one() && is_odd;
+        &(&below + &Score::whole(goes_up.into())) / &scale
+    }
+
     /// The nearest floating-point number.
     pub fn to_f64(&self) -> f64 {
         self.0.to_f64().unwrap_or(f64::NAN)

@@ -163,17 +163,38 @@ impl Finding {
     }
 }
 
-/// Applies the problem's waivers, puts the gravest first, and saves each finding's files in a
+/// Applies the problem's waivers and `more`, puts the gravest first, and saves each finding's files in a
 /// folder of its own under `out`.
-pub fn settle(problem: &Problem, findings: &mut [Finding], out: &Path) -> Result<()> {
+pub fn settle(
+    problem: &Problem,
+    more: &[Waiver],
+    findings: &mut [Finding],
+    out: &Path,
+) -> Result<()> {
     let mut taken = HashSet::new();
     for finding in findings.iter_mut() {
         finding.problem = problem.id.clone();
-        let mut waivers = problem.jury.waivers.iter();
+        for text in [&mut finding.id, &mut finding.message]
+            .into_iter()
+            .chain(&mut finding.help)
+        {
+            *text = problem.reading.renamed(text);
+        }
+        let mut waivers = problem.jury.waivers.iter().chain(more);
         if let Some(waiver) = waivers.find(|waiver| finding.answers_to(waiver)) {
             finding.level = Level::Note;
             finding.waived = Some(waiver.reason.clone());
             finding.help = None;
+        }
+        if let Some(help) = finding
+            .help
+            .as_mut()
+            .filter(|it| it.ends_with("waive this finding"))
+        {
+            *help += &format!(
+                " with --waive {}",
+                shlex::try_quote(&finding.id).unwrap_or_default()
+            );
         }
         let mut name = file_name(&finding.id);
         while !taken.insert(name.clone()) {

@@ -280,7 +280,11 @@ fn jury_programs_are_confined_too() {
         desk.path("private")
     );
     desk.write("checker.py", checker);
-    expect_verdict(&desk.run("p a.c --checker checker.py"), "AC", &[]);
+    expect_verdict(
+        &desk.run("p a.c --checker checker.py --checker-protocol testlib"),
+        "AC",
+        &[],
+    );
     expect_verdict(
         &desk.run("p a.c --checker checker.py --sandbox none"),
         "JE",

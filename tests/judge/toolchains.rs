@@ -253,5 +253,9 @@ fn stray_scripts_are_not_taken_for_the_program() {
     // Its first line says what it is.
     script(&desk, "check.pl", "exit 0");
     desk.write("wrong.pl", "print 12");
-    expect_verdict(&desk.run("sum wrong.pl --checker check.pl"), "AC", &[]);
+    expect_verdict(
+        &desk.run("sum wrong.pl --checker check.pl --checker-protocol testlib"),
+        "AC",
+        &[],
+    );
 }

@@ -118,7 +118,16 @@ impl Programs {
             Kind::Communication(manager) => ("manager", &manager.source, Protocol::Cms),
             Kind::Batch | Kind::OutputOnly => return Ok(None),
         };
-        self.jury_program(problem, role, source, protocol).map(Some)
+        let program = self.jury_program(problem, role, source, protocol)?;
+        let has_arguments = (problem.tests.iter()).any(|it| !it.extras.terms.arguments.is_empty());
+        if has_arguments && program.takes_only_files() && !problem.uses_checker() {
+            let (label, why) = (
+                &program.program.label,
+                "a testlib interactor takes only files",
+            );
+            (self.progress).warn(&format!("{label} gets no `checker_arguments`: {why}"));
+        }
+        Ok(Some(program))
     }
 
     fn jury_program(

@@ -46,6 +46,7 @@ impl Problem {
             entry: stated.entry.as_deref(),
         };
         let mut source = Source::read_jury(&origin, &self.settings.languages)?;
+        source.label = self.reading.renamed(&source.label);
         for (name, bytes) in read_all(&stated.resources)? {
             if !source.has(&name) {
                 source.add(&name, bytes);
@@ -67,6 +68,7 @@ impl Problem {
     /// `source` with the graders and headers for its language.
     pub(crate) fn complete(&self, source: &Source) -> Result<Source> {
         let mut source = source.clone();
+        source.define(&self.task.macros);
         let Some(included) = self
             .included(&source.language)
             .filter(|_| !source.language.is_outputs())

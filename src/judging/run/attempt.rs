@@ -111,6 +111,7 @@ impl TestRunner {
         let test = case.test.map(|test| &problem.tests[test]);
         let files = open_all(test.map_or(&[], |test| &test.extras.files))?;
         let mut pass = Pass::first(case, &program.text);
+        pass.language = Some(&program.language);
         let (mut usage, mut repeated, mut transcripts) = (Usage::default(), false, Vec::new());
         let (result, check) = loop {
             let mut job = program.job(test.map_or(&[], |test| &test.extras.arguments), limits);
@@ -160,6 +161,9 @@ impl TestRunner {
             points,
             ..
         } = check.unwrap_or_else(|| Check::wrong(result.cause));
+        if !matches!(verdict, Verdict::Accepted | Verdict::JudgeError) && !problem.is_dialogue() {
+            message += files::line_feed_hint(&case.input, &program.text);
+        }
         if problem.task.passes.is_some() && verdict != Verdict::Accepted {
             message = format!("pass {}: {message}", pass.number);
         }
@@ -220,6 +224,7 @@ impl TestRunner {
                 ..ended
             })
         })?;
+        pass.usage.set(result.usage);
         match &result.outcome {
             Some(outcome) if outcome.succeeded() => {
                 let mut review = files::review(outcome, &problem.io, check)?;

@@ -1,6 +1,7 @@
 //! Gives a program its input and finds its output, and says so if that went to the wrong place.
 
 use std::fs::File;
+use std::os::unix::fs::FileExt;
 
 use crate::check::{Check, Opinion, Review};
 use crate::problem::Io;
@@ -75,6 +76,29 @@ pub fn hint(outcome: &Outcome, io: &Io) -> String {
         (None, _, Some(name)) => format!("\n{}", misplaced(outcome, io, name)),
         (Some(input), None, _) if is_empty(&outcome.stdout) => format!("\n{input}"),
         _ => String::new(),
+    }
+}
+
+/// A line for the message of a failed run whose `code` may wait for a line feed that `input` lacks.
+/// None is added to the input, because the answer was made without it.
+pub fn line_feed_hint(input: &File, code: &str) -> &'static str {
+    const KEEP_THE_LINE_END: [&str; 9] = [
+        "getchar",
+        "getc(",
+        "fgets",
+        "cin.get(",
+        "%c",
+        "readline",
+        "read_line",
+        "ReadString",
+        "in.read(",
+    ];
+    let end = input.metadata().ok().and_then(|it| it.len().checked_sub(1));
+    let mut last = [0];
+    let is_open = end.is_some_and(|end| input.read_exact_at(&mut last, end).is_ok());
+    match is_open && last != *b"\n" && KEEP_THE_LINE_END.iter().any(|it| code.contains(it)) {
+        true => "\nthe last line of this test's input has no line feed after it",
+        false => "",
     }
 }
 

@@ -98,6 +98,7 @@ fn of_task(problem: &Problem) -> Digest {
         // These are in the keys of the programs.
         included: _,
         constants: _,
+        macros: _,
         // A source in another language is never looked up.
         languages: _,
         // These are in the limits.

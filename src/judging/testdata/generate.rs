@@ -299,7 +299,11 @@ impl Steps<'_> {
                 Data::cached(cache.put_blob(std::io::empty())?)
             }
             None if maker.reference.is_none() => {
-                let message = format!("{} has no answer", input.path.display());
+                // What is judged may be a clean copy in the cache.
+                let message = match &test.input {
+                    Input::File(path) => format!("{} has no answer", path.display()),
+                    _ => "it has no answer".to_owned(),
+                };
                 return Err(Error::usage(message).help("put its .ans or .out file beside it, or name a reference solution; an interactive task needs --interactor"));
             }
             None => {

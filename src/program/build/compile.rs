@@ -55,7 +55,8 @@ impl Compiler<'_> {
                 log: String::new(),
             });
         };
-        let mut outcome = self.run_with_retries(self.toolchain.resolve(command), source)?;
+        let command = [self.toolchain.resolve(command), source.flags.clone()].concat();
+        let mut outcome = self.run_with_retries(command, source)?;
         let words = self.language.without_noise(&outcome.stderr);
         let mut log = vec![first_lines(&words, LOG_LINES)];
         let built = outcome.succeeded() && self.made_a_program(&outcome);

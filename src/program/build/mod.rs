@@ -122,10 +122,14 @@ impl Builder {
             &source.class,
             data.collect::<Vec<_>>(),
         );
-        Ok(Digest::key(
+        let key = Digest::key(
             "build",
             &(identity, commands, language.runtime_memory, contents),
-        ))
+        );
+        Ok(match source.flags.is_empty() {
+            true => key,
+            false => Digest::key("flags", &(key, &source.flags)),
+        })
     }
 
     /// Builds `source`. An error means that the toolchain or the judge is at fault, not the source.

@@ -52,6 +52,9 @@ pub struct Source {
     pub(super) units: Vec<String>,
     /// Whether the first file's name is ours to choose.
     pub(super) is_one_file: bool,
+    /// What the problem adds to the compiler's command.
+    #[serde(default)]
+    pub(super) flags: Vec<String>,
 }
 
 /// Where a program is, and what is stated of it.
@@ -110,7 +113,18 @@ impl Source {
             is_jurys: false,
             units: Vec::new(),
             is_one_file: false,
+            flags: Vec::new(),
         }
+    }
+
+    /// Has it compiled with these macros defined, in a language that has any.
+    pub fn define(&mut self, macros: &[String]) {
+        let flag = match &*self.language.suffix {
+            "c" | "cpp" => "-D",
+            "pas" => "-d",
+            _ => return,
+        };
+        self.flags = macros.iter().map(|name| format!("{flag}{name}")).collect();
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -13,7 +13,7 @@ use libc::pid_t;
 
 use super::policy;
 use super::sys::{self, Signals};
-use crate::sandbox::{Activity, pause};
+use crate::sandbox::{Activity, OpenPipe, pause};
 use crate::util::error::{Doing, Result};
 
 struct Process {
@@ -229,12 +229,19 @@ impl ProcessTree {
         }
     }
 
-    /// The inode of each pipe that these processes have open.
-    pub fn open_pipes(&self) -> Vec<u64> {
-        self.open_files()
-            .filter(|(_, file)| file.file_type().is_fifo())
-            .map(|(_, pipe)| pipe.ino())
-            .collect()
+    /// The pipes that these processes have open.
+    pub fn open_pipes(&self) -> Vec<OpenPipe> {
+        let pipes = self.open_files().filter(|it| it.1.file_type().is_fifo());
+        // The mode of a descriptor's link shows how it was opened.
+        let open = |(link, pipe): (String, fs::Metadata)| {
+            let mode = fs::symlink_metadata(link).ok()?.mode();
+            Some(OpenPipe {
+                inode: pipe.ino(),
+                reads: mode & libc::S_IRUSR != 0,
+                writes: mode & libc::S_IWUSR != 0,
+            })
+        };
+        pipes.filter_map(open).collect()
     }
 
     /// Each descriptor's link in `/proc`, and the file that it leads to.

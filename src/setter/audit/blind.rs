@@ -16,7 +16,7 @@ use super::trials::{Trial, number_of_tests, plainest};
 use super::usage::Things;
 use crate::check::Opinion;
 use crate::sandbox::memory_file;
-use crate::setter::finding::Finding;
+use crate::setter::finding::{Finding, Level};
 use crate::util::error::Result;
 use crate::util::text::count;
 
@@ -205,8 +205,15 @@ fn finding(
         }
     );
     let id = format!("{}:{}", rule.id, place.id());
+    // Where no manifest of ours could have said that it is meant, a range check gets the benefit
+    // of the doubt.
+    let problem = &harness.prepared.problem;
+    let level = match rule.may_be_spare && problem.has_foreign_checker() {
+        true => Level::Warning,
+        false => Level::Error,
+    };
     let finding = match is_sure {
-        true => Finding::error(id, message).help(format!(
+        true => Finding::new(level, id, message).help(format!(
             "{}; if these are right answers, waive this finding",
             rule.help
         )),

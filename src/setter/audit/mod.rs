@@ -16,7 +16,8 @@ mod usage;
 pub use harness::CheckerHarness;
 pub use place::{LINES, TOKENS, picked};
 
-use crate::judging::Judge;
+use crate::check::Doubt;
+use crate::judging::{Judge, Prepared};
 use crate::problem::Problem;
 use crate::setter::finding::{Finding, Level};
 use crate::setter::solutions::judge_solutions;
@@ -29,7 +30,8 @@ pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
     // Deriving a time limit would run solutions that the checker's audit has no use for.
     let mut untimed = problem.clone();
     untimed.jury.declared.time_rule = None;
-    let prepared = match (judge.prepare(untimed), judge.programs.checker(problem)) {
+    untimed.reading.is_protocol_assumed = false;
+    let mut prepared = match (judge.prepare(untimed), judge.programs.checker(problem)) {
         (_, Err(failure)) if failure.fault() == Fault::Judge => {
             return Ok(vec![Finding::of_failure(
                 Level::Error,
@@ -39,6 +41,8 @@ pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
         }
         (prepared, _) => prepared?,
     };
+    prepared.problem.reading = problem.reading.clone();
+    protocol(judge, &prepared)?;
     let harness = CheckerHarness::new(judge, &prepared);
     let mut findings = checker(&harness)?;
     let mut accepted = problem.jury.all_solutions();
@@ -51,6 +55,14 @@ pub fn audit(judge: &Judge, problem: &Problem) -> Result<Vec<Finding>> {
     );
     findings.extend(unrun.into_iter().map(Finding::of_unrun));
     Ok(findings)
+}
+
+/// Fails if the checker speaks another protocol than was assumed, so that all else would mislead.
+/// What else the probe may hold against it, the audit finds itself.
+pub fn protocol(judge: &Judge, prepared: &Prepared) -> Result<()> {
+    let doubt = judge.probe(prepared)?;
+    let doubt = doubt.filter(|it| matches!(it, Doubt::Speaks(_)));
+    judge.heed(&prepared.problem, &prepared.checker, doubt)
 }
 
 /// Why outputs cannot be put before the checker on their own, if they cannot.

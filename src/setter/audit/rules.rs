@@ -10,6 +10,8 @@ pub struct AuditRule {
     /// Whether the trials of these kinds at one place show it.
     pub shows: fn(&[&Trial]) -> bool,
     pub proof: Proof,
+    /// Whether a sound checker shows it too, where an output may hold more than is needed.
+    pub may_be_spare: bool,
     /// Kinds that survive at the place for the same reason, and need no finding of their own.
     pub explains: &'static [MutationKind],
     /// Follows the name of the place.
@@ -43,6 +45,7 @@ const UNREAD: AuditRule = AuditRule {
     kinds: &[Above, Below, Far, Negated],
     shows: all_survive,
     proof: Proof::Evident,
+    may_be_spare: false,
     explains: NUMBERS,
     fault: "is never looked at",
     help: "hold it to the input, to the answer or to the rest of the output",
@@ -78,6 +81,7 @@ pub const RULES: &[AuditRule] = &[
     AuditRule {
         kinds: &[Above, Below, Least],
         shows: is_only_held_in_range,
+        may_be_spare: true,
         proof: Proof::Recurring,
         ..UNREAD
     },
@@ -111,6 +115,7 @@ pub const RULES: &[AuditRule] = &[
                 && trials.iter().any(|it| it.survived)
         },
         proof: Proof::Permutation,
+        may_be_spare: false,
         explains: &[Least],
         fault: "may be any other, though every answer has a permutation there",
         help: "require each element exactly once",

@@ -23,6 +23,7 @@ pub struct EditablePackage {
 impl EditablePackage {
     /// `problem` must be as it was loaded, with nothing overridden.
     pub fn of(problem: &Problem) -> Result<Self> {
+        problem.require_writable("--save")?;
         let manifest = problem
             .jury
             .hashes

@@ -4,6 +4,7 @@ mod claims;
 mod data;
 mod inputs;
 mod mutate_inputs;
+mod reference;
 mod solutions;
 mod timing;
 mod trivial;
@@ -42,9 +43,22 @@ pub struct Held {
 pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verification> {
     judge.sandbox.mode()?;
     let mut done = Verification::default();
+    let mut problem = problem.clone();
+    done.findings.extend(unused::grave(&mut problem));
+    done.add(
+        "generate",
+        reference::replace_if_broken(judge, &mut problem),
+    );
+    let problem = &problem;
     let Some(prepared) = done.step("generate", prepare(judge, problem)) else {
         return Ok(done);
     };
+    if done
+        .step("protocol", audit::protocol(judge, &prepared))
+        .is_none()
+    {
+        return Ok(done);
+    }
     let unchecked = problem.jury.declared.unchecked.iter().cloned();
     let unchecked = unchecked.map(|cause| Finding::of_failure(Level::Warning, "unchecked", cause));
     done.findings.extend(unchecked);
@@ -91,6 +105,7 @@ impl Verification {
 fn prepare(judge: &Judge, problem: &Problem) -> Result<Prepared> {
     let mut unchecked = problem.clone();
     (unchecked.jury.validators, unchecked.jury.hashes) = (Vec::new(), None);
+    unchecked.reading.is_protocol_assumed = false;
     // An invalid input is the likelier cause of a reference that fails.
     let explain = |failure| {
         judge
@@ -101,6 +116,7 @@ fn prepare(judge: &Judge, problem: &Problem) -> Result<Prepared> {
     };
     let mut prepared = judge.prepare(unchecked).map_err(explain)?;
     prepared.problem.jury = problem.jury.clone();
+    prepared.problem.reading = problem.reading.clone();
     Ok(prepared)
 }
 
@@ -132,7 +148,8 @@ fn hold_solutions(
     let (judged, unrun) = judge_solutions(judge, prepared, listed, all_tests)?;
     let mut findings = solutions::gaps(&judged, unrun);
     if !matches!(prepared.problem.task.kind, Kind::OutputOnly) {
-        findings.extend(timing::margins(judge, prepared, &judged)?);
+        let failed = |failure| vec![Finding::of_failure(Level::Error, "solutions", failure)];
+        findings.extend(timing::margins(judge, prepared, &judged).unwrap_or_else(failed));
     }
     for judged in judged {
         let fault = solutions::fault(judge, prepared, &judged);

@@ -1,10 +1,20 @@
-//! Programs that lie in a package of our own format, and that its manifest does not name.
+//! Files that lie in a package and play no part in it.
 
 use std::path::{Path, PathBuf};
 
-use crate::problem::{CheckerKind, MANIFEST, Problem};
-use crate::setter::finding::Finding;
+use crate::problem::{CheckerKind, Concern, MANIFEST, Problem};
+use crate::setter::finding::{Finding, Level};
 
+/// What would stop `judge run`, as a finding. `problem` is then let through, to verify the rest.
+pub fn grave(problem: &mut Problem) -> Option<Finding> {
+    let error = problem.require_accounted().err()?;
+    let unused = &mut problem.reading.unused;
+    let id = format!("unused:{}", unused.first()?.shown);
+    unused.retain(|it| it.level != Concern::Error);
+    Some(Finding::of_failure(Level::Error, id, error))
+}
+
+/// The programs in a package of our own format that its manifest does not name.
 pub fn files(problem: &Problem) -> Vec<Finding> {
     let Some(folder) = problem.jury.hashes.as_deref().and_then(Path::parent) else {
         return Vec::new();

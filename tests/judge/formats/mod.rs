@@ -1,6 +1,7 @@
 //! Other judges' packages, as folders and as zips, and `judge export`.
 
 mod accounting;
+mod at_home;
 mod export;
 mod kattis;
 mod others;

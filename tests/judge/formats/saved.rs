@@ -112,3 +112,45 @@ fn a_contests_zip_tells_how_to_name_one_of_its_problems() {
     desk.judge("run contest.zip sum.c")
         .expect(2, &["such as contest.zip/problems/sum\n"]);
 }
+
+#[test]
+fn nothing_writes_into_a_zip_or_names_its_copy() {
+    let desk = desk();
+    let manifest = "reference = 'sum.c'\n[[solution]]\nfile = 'broken.c'";
+    let files = [
+        ("problem.toml", manifest),
+        ("sum.c", crate::support::SUM),
+        ("broken.c", "int main("),
+        ("tests/1.in", "1 10\n"),
+    ];
+    write_zip(&desk, "p.zip", &files);
+    for command in [
+        "generate p.zip --update",
+        "stress p.zip bad1.c --out found --save",
+    ] {
+        desk.judge(command).expect(2, &["cannot write into p.zip"]);
+    }
+    let said = desk.judge("verify p.zip --out found");
+    said.expect(1, &["error[solution:p.zip/broken.c]"]);
+    assert!(!said.stdout.contains("cache"), "{said:?}");
+    desk.write("q/first.in", "1 2\r\n")
+        .judge("run q sum.c")
+        .expect(2, &["q/first.in has no answer"]);
+}
+
+#[test]
+fn generate_writes_no_test_over_another() {
+    let desk = desk();
+    for (n, name) in ["big/1", "big-1", "big-1-2", "BIG-1"].iter().enumerate() {
+        super::sum_test(&desk, n, &format!("p/{name}.in"), &format!("p/{name}.ans"));
+    }
+    desk.judge("generate p --out out").expect(0, &["4 tests"]);
+    let written =
+        ["big-1-4", "big-1-3", "big-1-2", "BIG-1"].map(|it| desk.read(&format!("out/p/{it}.ans")));
+    assert_eq!(written.concat(), "10\n11\n12\n13\n");
+    desk.judge("generate p --out .")
+        .expect(2, &["the package's own tests"]);
+    desk.sum_tests("other/p", 1)
+        .judge("generate p other/p --out out")
+        .expect(2, &["two problems are named `p`"]);
+}

@@ -70,7 +70,7 @@ fn only_what_depends_on_a_change_runs_again() {
     desk.edit("problems/ski-2/problem.toml", "points = 40", "points = 10");
     desk.judge(GRADE).expect(0, &["; 0 tests run", "70 -> 40"]);
 
-    let checked = format!("{GRADE} --checker check.c");
+    let checked = format!("{GRADE} --checker check.c --checker-protocol testlib");
     desk.write("check.c", CHECKER)
         .judge(&checked)
         .expect(0, &["; 8 tests run", "No score moved"]);

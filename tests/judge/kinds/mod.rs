@@ -2,6 +2,7 @@
 
 mod comparisons;
 mod interactive;
+mod probe;
 mod programs;
 mod protocols;
 mod tasks;

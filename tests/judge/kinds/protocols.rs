@@ -90,7 +90,7 @@ fn lemon() {
     let prelude = "IN, OUT, ANS = map(read, sys.argv[1:4])\nfull, score, message = sys.argv[4:]";
     let cases = [
         ("write(score, full)", "AC", 1.0, ""),
-        ("write(score, 1000)", "AC", 1.0, ""),
+        ("write(score, 1000)", "AC", 1.0, "gave 1000"),
         (
             "write(score, 30); write(message, 'a third')",
             "PC",
@@ -139,9 +139,10 @@ fn hustoj_qduoj_and_syzoj() {
 fn testlib_is_the_packages_or_else_the_one_that_is_named() {
     let desk = Desk::new();
     let header = |words: &str| format!("#include <stdio.h>\n#define WORDS \"ok {words}\"");
-    desk.sum_tests("p/tests", 1)
-        .write("a.c", ECHO)
-        .write("p/problem.toml", "checker = 'jury/check.c'");
+    desk.sum_tests("p/tests", 1).write("a.c", ECHO).write(
+        "p/problem.toml",
+        "checker = 'jury/check.c'\nchecker_protocol = 'testlib'",
+    );
     desk.write(
         "p/jury/check.c",
         "#include \"testlib.h\"\nint main(void) { fputs(WORDS, stderr); }",

@@ -312,3 +312,24 @@ fn a_bare_folder_is_verified_as_far_as_it_goes_and_not_written_to() {
     );
     assert_eq!(fs::read_dir(desk.path("p")).unwrap().count(), 6);
 }
+
+#[test]
+fn a_reference_that_does_not_build_is_one_finding_and_a_flag_waives_it() {
+    let desk = package("");
+    solution(&desk, "other", "", "");
+    solution(&desk, "wrong", "a += a == 500", "must = 'WA'");
+    desk.write("p/sum.c", "int main(");
+    let said = desk.judge("verify p --json");
+    assert_eq!(column(&said.json()["solutions"], "verdict"), "CE AC WA");
+    let findings = Findings::from(said);
+    assert_eq!(findings.ids("error"), ["solution:p/sum.c"]);
+    findings.expect("note", "stand-in", &["other.c makes the answers"]);
+    desk.judge("verify p --waive 'solution:*sum.c=being rewritten' --waive typo")
+        .expect(
+            0,
+            &["waived: being rewritten", "--waive typo matches no finding"],
+        );
+    desk.write("q/problem.toml", "[")
+        .judge("verify q p")
+        .expect(2, &["error[load:q]", "p: 1 error"]);
+}

@@ -9,6 +9,12 @@
 //!
 //! The pipes are bare, so the judge does not know what was said. A jury program that fails is
 //! therefore tried again with a transcript, which shows whether the submission brought that about.
+//!
+//! # Pipes in the place of FIFOs
+//!
+//! CMS gives a manager and its stubs the paths of FIFOs. Here those are `/proc/self/fd/N`, where N
+//! only names a pipe, so that a side which closes what it opened holds no end. A FIFO has no
+//! direction: if the two sides use each pipe the other way, they start again with the two swapped.
 
 mod session;
 mod transcript;
@@ -152,8 +158,19 @@ impl<'a> Interaction<'a> {
     }
 
     fn run(&self, turn: &Turn, is_transcribed: bool, cancel: &CancelToken) -> Result<Record> {
-        let run = || InteractionSession::start(self, turn, is_transcribed)?.follow(cancel);
-        repeat_if_disturbed(run, |record| record.was_paused)
+        let run = |is_crossed| {
+            let start = || InteractionSession::start(self, turn, is_transcribed, is_crossed);
+            repeat_if_disturbed(|| start()?.follow(cancel), |record| record.was_paused)
+        };
+        match run(false)? {
+            record if record.needs_crossing => run(true),
+            record => Ok(record),
+        }
+    }
+
+    /// Whether the jury's program opens its pipes by their paths, as it would open FIFOs.
+    fn names_pipes(&self) -> bool {
+        matches!(self.wiring, Some(Wiring::Streams | Wiring::Fifos))
     }
 
     fn review(&self, outcome: Outcome) -> Result<Review> {

@@ -1,6 +1,6 @@
 //! The programs of one interaction as they run: their pipes, their ends, and the clock.
 
-use std::os::fd::BorrowedFd;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -9,8 +9,9 @@ use super::Interaction;
 use super::transcript::{Speaker, Transcript};
 use crate::check::Review;
 use crate::judging::CancelToken;
+use crate::problem::Wiring;
 use crate::sandbox::{
-    Activity, Channel, Ending, Outcome, PauseDetector, Probe, Running, Stop, Turn,
+    Activity, Channel, Ending, Job, Outcome, PauseDetector, Probe, Running, Stop, Turn,
 };
 use crate::util::error::{Doing, Result};
 
@@ -45,6 +46,8 @@ pub struct InteractionSession<'a> {
     held_since: Option<Instant>,
     was_still: bool,
     last_look: Instant,
+    /// Whether the two pipes of each run may yet turn out to be used the other way.
+    may_cross: bool,
     record: Record,
 }
 
@@ -66,6 +69,8 @@ pub struct Record {
     pub transcript: Option<Transcript>,
     /// Whether the judge or any of the programs stood still for a while.
     pub was_paused: bool,
+    /// Whether it was given up, because each pipe is used in the other direction.
+    pub needs_crossing: bool,
 }
 
 impl<'a> InteractionSession<'a> {
@@ -74,13 +79,15 @@ impl<'a> InteractionSession<'a> {
         interaction: &'a Interaction,
         turn: &'a Turn,
         is_transcribed: bool,
+        is_crossed: bool,
     ) -> Result<Self> {
+        let has_fifos = interaction.wiring == Some(Wiring::Fifos);
         let channel = || Channel::new(is_transcribed, interaction.capacity).doing("make a pipe");
         let mut participants = Vec::new();
         for job in &interaction.runs {
             let (to_jury, from_jury) = (channel()?, channel()?);
-            let pipes: Vec<_> = ends(interaction.own_descriptor, &from_jury, &to_jury).collect();
-            let running = Some(turn.start(job, &pipes)?);
+            let pipes = ends(interaction.own_descriptor, &from_jury, &to_jury, is_crossed);
+            let running = Some(start(turn, job, pipes.collect(), has_fifos)?);
             participants.push(Participant {
                 running,
                 to_jury,
@@ -90,9 +97,16 @@ impl<'a> InteractionSession<'a> {
         let numbers = (interaction.jury_descriptor..).step_by(2);
         let pipes = participants.iter().zip(numbers);
         let pipes: Vec<_> = pipes
-            .flat_map(|(participant, at)| ends(at, &participant.to_jury, &participant.from_jury))
+            .flat_map(|(participant, at)| {
+                ends(at, &participant.to_jury, &participant.from_jury, is_crossed)
+            })
             .collect();
-        let jury = Some(turn.start(&interaction.jury, &pipes)?);
+        let jury = Some(start(
+            turn,
+            &interaction.jury,
+            pipes,
+            interaction.names_pipes(),
+        )?);
         Ok(InteractionSession {
             record: Record {
                 transcript: is_transcribed.then(|| Transcript::new(participants.len())),
@@ -108,6 +122,7 @@ impl<'a> InteractionSession<'a> {
             held_since: None,
             was_still: false,
             last_look: Instant::now(),
+            may_cross: has_fifos && !is_crossed,
         })
     }
 
@@ -121,8 +136,8 @@ impl<'a> InteractionSession<'a> {
             if self.held_since.is_some() && self.jury.is_some() {
                 self.glance(is_quiet)?;
             }
-            if self.is_any_run_going() && self.last_look.elapsed() >= LOOK {
-                self.pass_on_a_close()?;
+            if (self.is_any_run_going() || self.may_cross) && self.last_look.elapsed() >= LOOK {
+                self.look_at_the_pipes()?;
             }
             if self.is_any_run_going() && self.time_left().is_zero() {
                 self.mind_the_clock()?;
@@ -156,6 +171,7 @@ impl<'a> InteractionSession<'a> {
             ..
         } = &self.record;
         match review {
+            _ if self.record.needs_crossing => true,
             None => self.jury.is_none(),
             Some(review) if !review.check.earns_something() => true,
             Some(_) => failed.is_some() || *is_flooded || !self.is_any_run_going(),
@@ -316,22 +332,47 @@ impl<'a> InteractionSession<'a> {
         Ok(())
     }
 
-    /// A jury program that has closed its output and still listens means a run to see that end.
-    fn pass_on_a_close(&mut self) -> Result<()> {
+    /// Finds out which ends of the pipes the programs hold.
+    fn look_at_the_pipes(&mut self) -> Result<()> {
         self.last_look = Instant::now();
-        let Some(jury) = self
-            .probe()?
-            .0
-            .filter(|jury| jury.activity == Activity::Reading)
-        else {
-            return Ok(());
-        };
-        for participant in &mut self.participants {
-            if participant.to_jury.is_held_by(&jury) && !participant.from_jury.is_held_by(&jury) {
-                participant.from_jury.close();
+        let (jury, runs) = self.probe()?;
+        let is_crossed = |it: &Participant| match &jury {
+            Some(jury) => it.from_jury.is_read_by(jury) && !it.to_jury.is_read_by(jury),
+            None => {
+                (runs.iter()).any(|run| it.to_jury.is_read_by(run) && !it.from_jury.is_read_by(run))
             }
+        };
+        self.record.needs_crossing = self.may_cross && self.participants.iter().any(is_crossed);
+        if let Some(jury) = jury.filter(|jury| jury.activity == Activity::Reading) {
+            self.pass_on_a_close(&jury, &runs);
         }
         Ok(())
+    }
+
+    /// A jury program that has closed its output and still listens means a run to see that end, and
+    /// a stub may mean the same. A pipe that was only named may also not have been opened yet, so
+    /// that is closed only when everyone is waiting.
+    fn pass_on_a_close(&mut self, jury: &Probe, runs: &[Probe]) {
+        if self.interaction.names_pipes() && runs.iter().any(|it| it.activity != Activity::Reading)
+        {
+            return;
+        }
+        let has_fifos = self.interaction.wiring == Some(Wiring::Fifos);
+        for it in self
+            .participants
+            .iter_mut()
+            .filter(|it| it.running.is_some())
+        {
+            let is_unwritten = !runs.iter().any(|run| it.to_jury.is_held_by(run));
+            if !it.to_jury.is_held_by(jury) {
+                continue;
+            }
+            if !it.from_jury.is_held_by(jury) {
+                it.from_jury.close();
+            } else if has_fifos && is_unwritten {
+                it.to_jury.close();
+            }
+        }
     }
 
     /// Stops the submission, unless the wall time went to the jury or to a busy host.
@@ -433,11 +474,35 @@ fn end(program: &mut Option<Running>, why: Option<Stop>) -> Result<Option<Outcom
     program.take().map(end).transpose()
 }
 
+/// Starts a program with these ends of pipes, or with descriptors that only name them.
+fn start<'a>(
+    turn: &'a Turn,
+    job: &'a Job,
+    ends: Vec<(i32, BorrowedFd)>,
+    are_named: bool,
+) -> Result<Running<'a>> {
+    if !are_named {
+        return turn.start(job, &ends);
+    }
+    let name =
+        |&(at, end): &(i32, BorrowedFd)| Ok((at, Channel::name_of(end).doing("name a pipe")?));
+    let names: Vec<_> = ends.iter().map(name).collect::<Result<_>>()?;
+    turn.start(
+        job,
+        &Vec::from_iter(names.iter().map(|(at, it)| (*at, it.as_fd()))),
+    )
+}
+
 /// A program's ends of its two channels, as descriptors `first` and the next.
 fn ends<'a>(
     first: i32,
     input: &'a Channel,
     output: &'a Channel,
+    is_crossed: bool,
 ) -> impl Iterator<Item = (i32, BorrowedFd<'a>)> {
-    (first..).zip([input.reader()].into_iter().chain(output.writer()))
+    let numbers = [
+        first + i32::from(is_crossed),
+        first + i32::from(!is_crossed),
+    ];
+    (numbers.into_iter()).zip([input.reader()].into_iter().chain(output.writer()))
 }

@@ -55,6 +55,8 @@ pub fn load(package: &Package) -> Result<Problem> {
     let mut jury = solutions::load(package, reference, &plan)?;
     let validator = jury.note(loader.validator(&plan)).flatten();
     jury.validators.extend(validator);
+    let decimals = |text: &str| text.parse().ok().filter(|decimals| *decimals <= 15);
+    let decimals = config.get("score_precision").parsed("0 to 15", decimals)?;
     let title = config.get("title").or(config.get("nome")).text()?;
     Ok(Problem {
         title: title.unwrap_or_else(|| package.id.clone()),
@@ -66,7 +68,7 @@ pub fn load(package: &Package) -> Result<Problem> {
             None => CheckerKind::BuiltIn(Comparison::Cms),
         },
         jury,
-        ..package.problem(tests, plan.scheme, Comparison::Cms)
+        ..package.problem(tests, plan.scheme.rounded_to(decimals), Comparison::Cms)
     })
 }
 
@@ -117,6 +119,7 @@ impl Loader<'_> {
                 .flat_map(|entry| entry.languages.clone())
                 .collect(),
             included,
+            macros: vec!["EVAL".to_owned()],
             ..Task::default()
         })
     }

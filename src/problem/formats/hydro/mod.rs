@@ -119,7 +119,7 @@ impl Loader<'_> {
             languages: langs.iter().map(|name| family(name)).collect(),
             time_multipliers: rates(&config.get("time_limit_rate"))?,
             memory_multipliers: rates(&config.get("memory_limit_rate"))?,
-            constants: Vec::new(),
+            ..Task::default()
         })
     }
 
