@@ -22,7 +22,7 @@ use std::fs::File;
 pub use comparison::{Comparison, KattisFlags, Stock};
 pub use probe::Doubt;
 pub use program::{CheckerProgram, Pass, Review};
-pub use protocol::{Protocol, ProtocolName, Scale, ScoreFiles, Terms};
+pub use protocol::{CheckerProtocol, Protocol, Scale, ScoreFiles, Terms};
 
 use crate::sandbox::{Job, Outcome, Sandbox};
 use crate::score::Score;

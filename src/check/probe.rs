@@ -4,7 +4,7 @@
 
 use std::fs::File;
 
-use super::{Case, Check, Checker, CheckerProgram, Opinion, Pass, ProtocolName, Review};
+use super::{Case, Check, Checker, CheckerProgram, CheckerProtocol, Opinion, Pass, Review};
 use crate::sandbox::{Ending, Sandbox, memory_file, read_start};
 use crate::util::error::Result;
 
@@ -14,12 +14,12 @@ const GARBAGE: &[u8] = b"?garbage ~that no! problem's answer #resembles\n";
 const MAX_CHANGED: usize = 1 << 20;
 
 /// The protocols that may be mistaken for testlib's. One that fits QDUOJ's fits that too.
-const OTHERS: [ProtocolName; 5] = [
-    ProtocolName::Kattis,
-    ProtocolName::Cms,
-    ProtocolName::Lemon,
-    ProtocolName::Syzoj,
-    ProtocolName::Hustoj,
+const OTHERS: [CheckerProtocol; 5] = [
+    CheckerProtocol::Kattis,
+    CheckerProtocol::Cms,
+    CheckerProtocol::Lemon,
+    CheckerProtocol::Syzoj,
+    CheckerProtocol::Hustoj,
 ];
 
 /// What speaks against a checker.
@@ -66,7 +66,7 @@ impl CheckerProgram {
         for name in OTHERS {
             // Where this one differs from testlib's only in the order of two files, another right
             // output would pass for a sign of it.
-            if doubt.is_none() && matches!(name, ProtocolName::Hustoj) {
+            if doubt.is_none() && matches!(name, CheckerProtocol::Hustoj) {
                 continue;
             }
             let other = CheckerProgram {

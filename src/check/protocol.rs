@@ -40,31 +40,40 @@ impl Protocol {
     }
 }
 
-/// A protocol as users name it. Where it has a choice, scores are fractions.
-#[derive(Clone, Copy, Debug, Default, serde::Deserialize)]
+/// How a checker or an interactor is called, and gives its opinion. Each is named after the judge
+/// whose programs it suits. Where that has a choice, scores are fractions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
-pub enum ProtocolName {
+#[non_exhaustive]
+pub enum CheckerProtocol {
+    /// The arguments are input, output and answer; the exit code is the verdict.
     #[default]
     Testlib,
+    /// Input, answer and a feedback folder, with the output on standard input; exit code 42 accepts.
     Kattis,
+    /// Input, answer and output; it prints a fraction.
     Cms,
+    /// Input, output, answer, the test's points and two files, for its score and its message.
     Lemon,
+    /// Input, answer and output; exit code 0 accepts.
     Hustoj,
+    /// Input and output; exit code 0 accepts.
     Qduoj,
+    /// It finds the files in its work folder, and prints 0 to 100.
     Syzoj,
 }
 
-impl From<ProtocolName> for Protocol {
-    fn from(name: ProtocolName) -> Self {
+impl From<CheckerProtocol> for Protocol {
+    fn from(name: CheckerProtocol) -> Self {
         match name {
-            ProtocolName::Testlib => Protocol::Testlib(Scale::Fraction),
-            ProtocolName::Kattis => Protocol::Kattis(ScoreFiles::Fraction),
-            ProtocolName::Cms => Protocol::Cms,
-            ProtocolName::Lemon => Protocol::Lemon,
-            ProtocolName::Hustoj => Protocol::Hustoj,
-            ProtocolName::Qduoj => Protocol::Qduoj,
-            ProtocolName::Syzoj => Protocol::Syzoj,
+            CheckerProtocol::Testlib => Protocol::Testlib(Scale::Fraction),
+            CheckerProtocol::Kattis => Protocol::Kattis(ScoreFiles::Fraction),
+            CheckerProtocol::Cms => Protocol::Cms,
+            CheckerProtocol::Lemon => Protocol::Lemon,
+            CheckerProtocol::Hustoj => Protocol::Hustoj,
+            CheckerProtocol::Qduoj => Protocol::Qduoj,
+            CheckerProtocol::Syzoj => Protocol::Syzoj,
         }
     }
 }

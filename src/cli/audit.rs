@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::findings::{self, EvidenceFlags};
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared};
-use crate::problem::{Overrides, Problem};
+use crate::problem::Problem;
 use crate::setter::audit::audit;
 use crate::util::error::Result;
 
@@ -21,7 +22,7 @@ pub struct Audit {
     #[command(flatten)]
     evidence: EvidenceFlags,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl Audit {

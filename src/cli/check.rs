@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared};
 use crate::cache::Digest;
 use crate::check::Case;
 use crate::judging::{Data, Judge, verdict};
-use crate::problem::{Input, Overrides, Problem, Test};
+use crate::problem::{Input, Problem, Test};
 use crate::report::terminal;
 use crate::sandbox::{Ending, memory_file, reader};
 use crate::util::error::{Doing, Error, Result, suggest};
@@ -35,7 +36,7 @@ pub struct CheckCommand {
     #[arg(long, value_name = "NAME")]
     test: Option<String>,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl CheckCommand {

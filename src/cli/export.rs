@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared};
-use crate::problem::{Overrides, Problem};
+use crate::problem::Problem;
 use crate::setter::export::{Format, export};
 use crate::util::error::Result;
 use crate::util::text::{count, one_line};
@@ -26,7 +27,7 @@ pub struct Export {
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl Export {

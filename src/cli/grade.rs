@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared, named_or_all};
 use super::worker::WorkerFlags;
 use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
-use crate::problem::{self, Overrides, Problem, ProblemSet};
+use crate::problem::{self, Problem, ProblemSet};
 use crate::service::cluster::judge_batch;
 use crate::util::archive;
 use crate::util::error::{Error, Result, suggest, unless_unfit};
@@ -45,7 +46,7 @@ pub struct GradeCommand {
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
     #[command(flatten)]
     workers: WorkerFlags,
 }

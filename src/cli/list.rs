@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::describe;
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared, named_or_all};
-use crate::problem::{CheckerKind, Kind, Overrides, Problem};
+use crate::problem::{CheckerKind, Kind, Problem};
 use crate::report::table::Table;
 use crate::util::error::Result;
 use crate::util::text::one_line;
@@ -20,7 +21,7 @@ pub struct ListCommand {
     #[arg(value_name = "PROBLEM")]
     problems: Vec<PathBuf>,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl ListCommand {

@@ -13,6 +13,7 @@ mod init;
 mod list;
 mod manual;
 mod new;
+mod overrides;
 mod run;
 mod serve;
 mod shared;

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared};
-use crate::judging::Submission;
-use crate::problem::{Overrides, Problem};
+use crate::judging::{SourceCode, Submission};
+use crate::problem::Problem;
 use crate::program::build::Source;
 use crate::report::table::Table;
 use crate::report::{Report, html, terminal};
@@ -39,7 +40,7 @@ pub struct RunCommand {
     #[arg(long, value_name = "DIR")]
     transcripts: Option<PathBuf>,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl RunCommand {
@@ -54,7 +55,13 @@ impl RunCommand {
                 Error::usage(message).help("leave out --transcripts, or give an --interactor")
             );
         }
-        let read = |path: &PathBuf| problem.read_submission(path, self.lang.as_deref());
+        let read = |path: &PathBuf| {
+            let mut source = SourceCode::from_path(path);
+            if let Some(id) = &self.lang {
+                source = source.language(id);
+            }
+            source.read_for(&problem)
+        };
         let sources: Vec<Source> = self.sources.iter().map(read).collect::<Result<_>>()?;
         let judge = shared.judge()?;
         self.sources

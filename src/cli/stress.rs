@@ -6,8 +6,9 @@ use std::time::Duration;
 use console::style;
 use serde_json::{Value, json};
 
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared};
-use crate::problem::{Overrides, Problem};
+use crate::problem::Problem;
 use crate::report::terminal::{self, indented};
 use crate::setter::stress::{Counterexample, EditablePackage, StressPlan, Stressed, stress};
 use crate::util::disk;
@@ -53,7 +54,7 @@ pub struct Stress {
     #[arg(long, value_name = "ID")]
     lang: Option<String>,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl Stress {

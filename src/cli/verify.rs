@@ -6,8 +6,9 @@ use console::style;
 use serde_json::json;
 
 use super::findings::{self, EvidenceFlags};
+use super::overrides::OverrideFlags;
 use super::shared::{Exit, Shared};
-use crate::problem::{Overrides, Problem, ProblemSet};
+use crate::problem::{Problem, ProblemSet};
 use crate::report::table::Table;
 use crate::report::{GroupReport, Report, TestReport, terminal};
 use crate::score::verdict::Verdict;
@@ -34,7 +35,7 @@ pub struct Verify {
     #[command(flatten)]
     evidence: EvidenceFlags,
     #[command(flatten)]
-    overrides: Overrides,
+    overrides: OverrideFlags,
 }
 
 impl Verify {

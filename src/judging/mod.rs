@@ -10,11 +10,13 @@
 //! - a [`Store`] keeps results, for the submissions that name one.
 
 mod cancel;
+mod execution;
 mod grader;
 mod probe;
 mod programs;
 mod run;
 mod schedule;
+mod source_code;
 mod store;
 mod submission;
 mod testdata;
@@ -25,8 +27,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 pub use cancel::CancelToken;
+pub use execution::{Execution, ExecutionReport, ExecutionVerdict};
 pub use run::{Attempt, RunContext, verdict};
 pub use schedule::unbuilt;
+pub use source_code::SourceCode;
 pub use store::{ProblemResults, Store};
 pub use submission::{Event, Submission};
 pub use testdata::{Call, Data, Maker, Ruling, TestData, hashes};
@@ -53,7 +57,8 @@ pub struct Options {
     pub jobs: Option<NonZero<usize>>,
     /// The default is the strongest that works, and never [`SandboxMode::None`].
     pub sandbox: Option<SandboxMode>,
-    /// The default is `JUDGE_CACHE`, or else a folder in the user's cache folder.
+    /// The default is `JUDGE_CACHE`, or else a folder in the user's cache folder. A zip is
+    /// unpacked here if [`Judge::load`] loads it.
     pub cache: Option<PathBuf>,
 }
 
@@ -120,10 +125,15 @@ impl Judge {
         })
     }
 
+    /// As [`Problem::load`], but a zip is unpacked into this judge's cache.
+    pub fn load(&self, name: impl AsRef<Path>) -> Result<Problem> {
+        Problem::load_with(name.as_ref(), Some(self.cache.folder()))
+    }
+
     /// Judges the file or folder at `source`, whose extensions tell its language. The problem's
     /// tests and checker are made first, unless the cache has them.
     pub fn run(&self, problem: &Problem, source: impl AsRef<Path>) -> Result<Report> {
-        let source = problem.read_submission(source.as_ref(), None)?;
+        let source = SourceCode::from_path(source.as_ref()).read_for(problem)?;
         self.judge(&Submission::of(&self.prepare(problem.clone())?, source))
     }
 
@@ -213,6 +223,17 @@ impl Judge {
         let missing = || failure.clone().unwrap_or_else(Error::cancelled);
         let reports = reports.into_iter().map(OnceLock::into_inner);
         reports.map(|report| report.ok_or_else(missing)).collect()
+    }
+
+    /// Builds a source and runs it once, with no problem.
+    ///
+    /// It fails if the source cannot be read, if `execution` makes no sense or is cancelled, or if
+    /// this host has no sandbox. Any other failure of the judge is the verdict `JE`.
+    pub fn execute(&self, execution: &Execution) -> Result<ExecutionReport> {
+        let source = execution.read()?;
+        self.sandbox.mode()?;
+        self.programs.apply(&execution.settings);
+        (self.scheduler).in_turn(|| execution.run(&source, &self.builder, &self.sandbox))
     }
 }
 

@@ -1,9 +1,10 @@
 //! A source that is to be judged on a problem, and the news of it that a caller can listen to.
 
-use super::{CancelToken, Prepared, ProblemResults};
+use super::{CancelToken, Prepared, ProblemResults, SourceCode};
 use crate::program::build::Source;
 use crate::report::{Report, TestReport};
 use crate::sandbox::Limits;
+use crate::util::error::Result;
 
 /// A source to judge on a problem.
 #[must_use]
@@ -33,6 +34,12 @@ pub enum Event<'a> {
 }
 
 impl<'a> Submission<'a> {
+    /// Reads `source` as a submission to `problem`. It fails if the source cannot be read, is too
+    /// large, or is in no known language. One that does not compile gets the verdict `CE` later.
+    pub fn new(problem: &'a Prepared, source: &SourceCode) -> Result<Self> {
+        Ok(Self::of(problem, source.read_for(&problem.problem)?))
+    }
+
     pub(crate) fn of(prepared: &'a Prepared, source: Source) -> Self {
         Submission {
             prepared,

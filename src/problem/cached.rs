@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::cache::{SealedFile, Stamp};
 use crate::util::error::{Error, Result};
+use crate::util::interrupt::TemporaryFolder;
 
 #[derive(Debug, Default)]
 pub struct CachedFiles {
@@ -13,6 +14,10 @@ pub struct CachedFiles {
     pub files: HashMap<PathBuf, Arc<SealedFile>>,
     /// What they can be unpacked from again.
     pub zip: Option<PathBuf>,
+    /// The cache that the zip is unpacked into, unless it is the default one.
+    pub cache: Option<PathBuf>,
+    /// The folder of a problem that was built in code. It lasts as long as the problem.
+    pub _temporary: Option<TemporaryFolder>,
 }
 
 impl CachedFiles {
@@ -22,7 +27,8 @@ impl CachedFiles {
         for path in paths.take_while(|_| !self.files.is_empty()) {
             let mut stamp = self.stamp(path)?;
             if let (None, Some(zip)) = (&stamp, &self.zip) {
-                super::locate::unpacked(zip).map_err(|error| lost(path, &error.to_string()))?;
+                super::locate::unpacked(zip, self.cache.as_deref())
+                    .map_err(|error| lost(path, &error.to_string()))?;
                 stamp = self.stamp(path)?;
             }
             stamps.extend(stamp.ok_or_else(|| lost(path, "its package is not at hand as it was"))?);

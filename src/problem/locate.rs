@@ -43,8 +43,9 @@ pub fn exists(path: &Path) -> bool {
 }
 
 /// Loads the package at `path`. `set` lends its settings to a package that is in no set itself.
-pub fn load(path: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
-    let place = Place::find(path, set)?;
+/// A zip is unpacked into `cache`, or else into the default one.
+pub fn load(path: &Path, set: Option<&ProblemSet>, cache: Option<&Path>) -> Result<Problem> {
+    let place = Place::find(path, set, cache)?;
     place
         .explain(place.load(set))
         .and_then(|(format, problem)| place.finish(format, problem))
@@ -56,7 +57,9 @@ pub fn contest(path: &Path, set: Option<&ProblemSet>) -> Result<Option<(PathBuf,
         true => archive::holds(path, lemon::is_cdf)?,
         false => path.is_dir() || lemon::is_cdf(path),
     };
-    let place = is_contest.then(|| Place::find(path, set)).transpose()?;
+    let place = is_contest
+        .then(|| Place::find(path, set, None))
+        .transpose()?;
     let Some((place, file)) = place.as_ref().and_then(|p| Some((p, p.contest.as_ref()?))) else {
         return Ok(None);
     };
@@ -72,7 +75,7 @@ pub fn contest(path: &Path, set: Option<&ProblemSet>) -> Result<Option<(PathBuf,
 }
 
 impl Place {
-    fn find(path: &Path, set: Option<&ProblemSet>) -> Result<Self> {
+    fn find(path: &Path, set: Option<&ProblemSet>, cache: Option<&Path>) -> Result<Self> {
         let settings = set.map_or_else(Arc::default, ProblemSet::settings);
         let outer = path
             .ancestors()
@@ -87,7 +90,8 @@ impl Place {
                 true => cph::id_of(outer),
                 false => name_of(outer.file_stem()),
             };
-            let Unpacked { folder, files } = unpacked(outer)?;
+            let Unpacked { folder, files } = unpacked(outer, cache)?;
+            cached.cache = cache.map(Path::to_owned);
             cached.files = (files.into_iter().map(|(path, it)| (path, Arc::new(it)))).collect();
             cached.zip = Some(std::mem::replace(&mut real, folder));
             zip = Some((outer.to_owned(), real.clone()));
@@ -114,7 +118,7 @@ impl Place {
         place.explain(went)?;
         let is_plain = place.zip.is_none() && place.contest.is_none() && !place.is_known();
         match is_plain.then(|| cph::file_in(&place.package)).flatten() {
-            Some(saved) => Place::find(&saved, set),
+            Some(saved) => Place::find(&saved, set, cache),
             None => Ok(place),
         }
     }
@@ -242,8 +246,9 @@ impl Place {
 }
 
 /// The folder in the cache that holds what is in the zip, or in cph's file, at `path`.
-pub(super) fn unpacked(path: &Path) -> Result<Unpacked> {
-    let cache = Cache::open(&Cache::default_folder()?)?;
+pub(super) fn unpacked(path: &Path, cache: Option<&Path>) -> Result<Unpacked> {
+    let folder = cache.map_or_else(Cache::default_folder, |folder| Ok(folder.to_owned()))?;
+    let cache = Cache::open(&folder)?;
     cache.unpacked(path, |into| match cph::is_prob(path) {
         true => cph::unpack(path, into),
         false => archive::unpack(path, into, BOUNDS),
@@ -261,7 +266,7 @@ fn not_a_package(path: &Path) -> Error {
             "is not a zip",
             "copy it again; it may be cut short, or another kind of archive",
         ),
-        "rar" | "7z" | "tar" | "gz" | "tgz" | "xz" | "bz2" => (
+        other if archive::OTHER_EXTENSIONS.contains(&other) => (
             "is an archive, but no zip",
             "unpack it, and name the folder",
         ),

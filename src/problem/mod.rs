@@ -1,6 +1,7 @@
 //! Problem sets and packages: one loader for each format, into the one [`Problem`].
 
 mod account;
+mod builder;
 mod cached;
 mod declared;
 mod files;
@@ -17,13 +18,14 @@ mod task;
 use std::path::{Path, PathBuf};
 
 pub use account::{Concern, Reading};
+pub use builder::ProblemBuilder;
 pub use cached::CachedFiles;
 pub use declared::*;
 pub use formats::native::MANIFEST;
 pub use jury::*;
 pub use locate::contest;
 pub use model::*;
-pub use overrides::Overrides;
+pub use overrides::{Overrides, require_in_range};
 pub use set::{PROBLEMS, ProblemSet, Settings};
 pub use task::*;
 
@@ -35,16 +37,27 @@ const MAX_TESTS: usize = 100_000;
 
 impl Problem {
     /// Loads a problem: an id from the nearest `judge.toml`, or the path of a package.
+    ///
+    /// A zip is unpacked into the default cache. [`Judge::load`](crate::Judge::load) uses the judge's.
     pub fn load(name: impl AsRef<Path>) -> Result<Self> {
-        Ok(find_all(&[name.as_ref().to_owned()])?.remove(0))
+        Self::load_with(name.as_ref(), None)
+    }
+
+    /// A zip is unpacked into the cache in the folder `cache`, or else into the default one.
+    pub(crate) fn load_with(name: &Path, cache: Option<&Path>) -> Result<Self> {
+        Ok(find_all_with(&[name.to_owned()], cache)?.remove(0))
     }
 }
 
 /// Loads the problems that `names` stand for, as [`Problem::load`] does.
 pub fn find_all(names: &[PathBuf]) -> Result<Vec<Problem>> {
+    find_all_with(names, None)
+}
+
+fn find_all_with(names: &[PathBuf], cache: Option<&Path>) -> Result<Vec<Problem>> {
     let (set, warning) = ProblemSet::nearest_for(names)?;
     let load = |name: &PathBuf| {
-        let mut problem = find(name, set.as_ref())?;
+        let mut problem = find_with(name, set.as_ref(), cache)?;
         problem.warnings.extend(warning.clone());
         Ok(problem)
     };
@@ -53,12 +66,16 @@ pub fn find_all(names: &[PathBuf]) -> Result<Vec<Problem>> {
 
 /// Loads the problem that `name` stands for: an id in `set`, or else a path.
 pub fn find(name: &Path, set: Option<&ProblemSet>) -> Result<Problem> {
+    find_with(name, set, None)
+}
+
+fn find_with(name: &Path, set: Option<&ProblemSet>, cache: Option<&Path>) -> Result<Problem> {
     let id = name.to_string_lossy();
-    if let Some(loaded) = set.and_then(|set| set.load(&id)) {
+    if let Some(loaded) = set.and_then(|set| set.load_with(&id, cache)) {
         return loaded;
     }
     if locate::exists(name) {
-        return load(name, set);
+        return load(name, set, cache);
     }
     Err(match set {
         Some(set) => Error::usage(format!("`{id}` is no problem of {}, and no folder", set.file().display()))

@@ -119,6 +119,11 @@ impl Problem {
         &self.title
     }
 
+    /// What its loader found odd, but not wrong. The command prints these as warnings.
+    pub fn warnings(&self) -> Vec<String> {
+        self.all_warnings().into_iter().collect()
+    }
+
     /// The points for a perfect submission.
     pub fn max_score(&self) -> Score {
         self.scheme.max_score()

@@ -239,7 +239,11 @@ impl ProblemSet {
 
     /// Loads the problem of this id, if the set has one.
     pub fn load(&self, id: &str) -> Option<Result<Problem>> {
-        let loaded = super::load(self.problems.get(id)?, Some(self));
+        self.load_with(id, None)
+    }
+
+    pub(super) fn load_with(&self, id: &str, cache: Option<&Path>) -> Option<Result<Problem>> {
+        let loaded = super::load(self.problems.get(id)?, Some(self), cache);
         Some(loaded.map(|problem| Problem {
             id: id.to_owned(),
             ..problem

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{JurySource, is_plain_name};
-use crate::check::{Protocol, ProtocolName, Terms};
+use crate::check::{CheckerProtocol, Protocol, Terms};
 
 /// How a problem's submissions are built and run. The default is an ordinary task.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -131,15 +131,15 @@ impl Interactor {
     /// One that a user has named. The error is a message and its help.
     pub fn new(
         source: JurySource,
-        name: ProtocolName,
+        name: CheckerProtocol,
         then_checker: bool,
     ) -> Result<Self, (&'static str, &'static str)> {
         match name {
-            ProtocolName::Kattis if then_checker => Err((
+            CheckerProtocol::Kattis if then_checker => Err((
                 "a Kattis interactor writes nothing for a checker",
                 "let the interactor alone decide, or use testlib's protocol",
             )),
-            ProtocolName::Testlib | ProtocolName::Kattis => Ok(Interactor {
+            CheckerProtocol::Testlib | CheckerProtocol::Kattis => Ok(Interactor {
                 source,
                 protocol: name.into(),
                 then_checker,

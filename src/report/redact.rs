@@ -6,9 +6,8 @@ use crate::score::verdict::Verdict;
 impl Report {
     /// The report without anything that could quote a secret test or a jury program: diffs,
     /// standard error, checkers' messages, exit codes and signals. Samples keep theirs.
-    ///
-    /// No field is copied by `..`, so that a new one does not compile until it is decided here.
-    pub(crate) fn without_secrets(&self) -> Report {
+    pub fn without_secrets(&self) -> Report {
+        // No field is copied by `..`, so that a new one does not compile until it is decided here.
         Report {
             problem: self.problem.clone(),
             source: self.source.clone(),
@@ -26,28 +25,31 @@ impl Report {
             warnings: self.warnings.clone(),
             host_fault: None,
             groups: self.groups.clone(),
-            tests: self.tests.iter().map(without_secrets).collect(),
+            tests: self.tests.iter().map(TestReport::without_secrets).collect(),
         }
     }
 }
 
-fn without_secrets(test: &TestReport) -> TestReport {
-    let is_public = test.sample && test.verdict != Verdict::JudgeError;
-    TestReport {
-        name: test.name.clone(),
-        sample: test.sample,
-        verdict: test.verdict,
-        score: test.score.clone(),
-        cpu_ms: test.cpu_ms,
-        wall_ms: test.wall_ms,
-        memory_kib: test.memory_kib,
-        time_limit_ms: test.time_limit_ms,
-        memory_limit_kib: test.memory_limit_kib,
-        message: match is_public {
-            true => test.message.clone(),
-            false => String::new(),
-        },
-        diff: test.diff.clone().filter(|_| is_public),
-        repeated: test.repeated,
+impl TestReport {
+    /// The test as [`Report::without_secrets`] has it.
+    pub fn without_secrets(&self) -> TestReport {
+        let is_public = self.sample && self.verdict != Verdict::JudgeError;
+        TestReport {
+            name: self.name.clone(),
+            sample: self.sample,
+            verdict: self.verdict,
+            score: self.score.clone(),
+            cpu_ms: self.cpu_ms,
+            wall_ms: self.wall_ms,
+            memory_kib: self.memory_kib,
+            time_limit_ms: self.time_limit_ms,
+            memory_limit_kib: self.memory_limit_kib,
+            message: match is_public {
+                true => self.message.clone(),
+                false => String::new(),
+            },
+            diff: self.diff.clone().filter(|_| is_public),
+            repeated: self.repeated,
+        }
     }
 }

@@ -22,6 +22,7 @@ pub const MAX_GROUPS: usize = 2000;
 /// How a group's tests and subgroups make its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Scoring {
     /// Each earns its share.
     Each,

@@ -5,12 +5,11 @@ use std::sync::{Arc, Mutex};
 use indexmap::IndexMap;
 
 use super::store::HandIn;
-use crate::judging::{Judge, Prepared};
+use crate::judging::{Judge, Prepared, SourceCode};
 use crate::problem::ProblemSet;
 use crate::program::build::Source;
 use crate::service::cluster::Bundle;
-use crate::util::error::{Doing, Error, Result, suggest};
-use crate::util::interrupt::TemporaryFolder;
+use crate::util::error::{Error, Result, suggest};
 use crate::util::sync::lock;
 use crate::util::text::{cut, one_line};
 
@@ -85,16 +84,11 @@ impl Catalog {
 impl Served {
     /// Reads what was handed in, as `judge run` reads a file of that name.
     pub fn source(&self, name: &str, language: Option<&str>, content: &[u8]) -> Result<Source> {
-        let folder = TemporaryFolder::new().doing("make a temporary folder")?;
-        let path = folder.path().join(name);
-        std::fs::write(&path, content).doing("write a temporary file")?;
-        let read = self.prepared.problem.read_submission(&path, language);
-        let mut source = read.map_err(|error| {
-            (error.replace(&format!("{}/", folder.path().display()), ""))
-                .replace("--lang", "`language`")
-        })?;
-        name.clone_into(&mut source.label);
-        Ok(source)
+        let mut source = SourceCode::new(name, content);
+        if let Some(id) = language {
+            source = source.language(id);
+        }
+        source.read_for(self.prepared.problem())
     }
 }
 

@@ -115,8 +115,8 @@ impl ConfigFile {
         let mut quoted = message.split('`').skip(1).step_by(2);
         let first = quoted.next().unwrap_or_default();
         let (_, line) = self.line_at(span.start);
-        let (message, help) = if message.starts_with("unknown field") {
-            (format!("unknown key `{first}`"), suggest(first, quoted))
+        let (message, help) = if let Some(key) = unknown_key(error) {
+            (format!("unknown key `{key}`"), suggest(key, quoted))
         } else if message.starts_with("unknown variant") {
             (format!("unknown value `{first}`"), suggest(first, quoted))
         } else if message.starts_with("missing field") {

@@ -53,9 +53,15 @@ pub fn parse_size(text: &str) -> Result<Bytes, String> {
         "g" | "gb" | "gib" => 30,
         _ => return Err(wrong()),
     };
-    match (number * f64::from(1 << shift)).round() as u64 {
-        bytes @ 1..=0x100_0000_0000 => Ok(Bytes(bytes)),
-        _ => Err(format!("`{text}` is out of range; a size is 1B to 1024GiB")),
+    size_in_range(Bytes((number * f64::from(1 << shift)).round() as u64))
+        .map_err(|rule| format!("`{text}` is {rule}"))
+}
+
+/// `size`, if a limit can be that.
+pub fn size_in_range(size: Bytes) -> Result<Bytes, &'static str> {
+    match size.0 {
+        1..=0x100_0000_0000 => Ok(size),
+        _ => Err("out of range; a size is 1B to 1024GiB"),
     }
 }
 
@@ -71,10 +77,21 @@ pub fn parse_time(text: &str) -> Result<Duration, String> {
         "h" => 3600e3,
         _ => return Err(wrong()),
     };
-    match (number * millis * 1e3).round() as u64 {
-        micros @ 1000..=86_400_000_000 => Ok(Duration::from_micros(micros)),
-        _ => Err(format!("`{text}` is out of range; a time is 1ms to 24h")),
+    time_in_range(Duration::from_micros((number * millis * 1e3).round() as u64))
+        .map_err(|rule| format!("`{text}` is {rule}"))
+}
+
+/// `time`, if a limit can be that.
+pub fn time_in_range(time: Duration) -> Result<Duration, &'static str> {
+    match time.as_micros() {
+        1000..=86_400_000_000 => Ok(time),
+        _ => Err("out of range; a time is 1ms to 24h"),
     }
+}
+
+/// A time as reports give it.
+pub fn millis(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e3
 }
 
 fn split_unit(text: &str) -> Option<(f64, String)> {

@@ -221,7 +221,7 @@ fn refusal(found: &DirEntry) -> Option<String> {
         Some("it is not a regular file".to_owned())
     } else {
         let extension = found.path().extension()?.to_str()?.to_lowercase();
-        let is_archive = ["rar", "7z", "tar", "gz", "tgz", "bz2", "xz"].contains(&&*extension);
+        let is_archive = archive::OTHER_EXTENSIONS.contains(&&*extension);
         is_archive.then(|| "it is an archive, but not a zip; unpack it".to_owned())
     }
 }

@@ -13,6 +13,15 @@ use crate::util::error::{Error, Result};
 use crate::util::progress::Progress;
 
 impl Scheduler {
+    /// Does `work` on a worker, in its turn among the submissions that arrive.
+    pub fn in_turn<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        self.waiting.fetch_add(1, SeqCst);
+        self.workers.install(|| {
+            self.waiting.fetch_sub(1, SeqCst);
+            work()
+        })
+    }
+
     /// Judges one submission beside whatever else is being judged. Call it from no worker thread.
     pub fn judge_one(&self, submission: &Submission) -> Result<Report> {
         let (report, silent) = (OnceLock::new(), Progress::silent());

@@ -1,13 +1,12 @@
 //! Gathers one submission's attempts, in whatever order they end, into its report.
 
-use std::time::Duration;
-
 use crate::judging::{Attempt, Submission};
 use crate::report::{GroupReport, Report, TestReport, first_failure};
 use crate::sandbox::{SandboxMode, Usage};
 use crate::score::tree::Mark;
 use crate::score::verdict::Verdict;
 use crate::score::{Score, Skipper};
+use crate::util::units::millis;
 
 impl Attempt {
     /// A test that the program did not get to run on.
@@ -186,7 +185,6 @@ fn assemble(
 }
 
 pub fn test_report(submission: &Submission, index: usize, attempt: &Attempt) -> TestReport {
-    let millis = |time: Duration| time.as_micros() as f64 / 1e3;
     let (test, limits) = (
         &submission.prepared.problem.tests[index],
         submission.limits(index),

@@ -161,7 +161,7 @@ fn load(files: &[(&str, Vec<u8>)]) -> Result<Problem> {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
     }
-    locate::load(Path::new(folder.path()), None)
+    locate::load(Path::new(folder.path()), None, None)
 }
 
 fn whole(files: Files) -> Vec<(&'static str, Vec<u8>)> {

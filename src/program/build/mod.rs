@@ -23,7 +23,7 @@ use serde::{Deserialize, Serialize};
 pub use compile::fill;
 pub use folder::{MAX_TOTAL, names_under, read_all};
 pub use program::Program;
-pub use source::{Origin, Source, SourceFile};
+pub use source::{MAX_SIZE, Origin, Source, SourceFile};
 
 use crate::cache::{Cache, Digest, Folder, SealedFolder, Stamp, keeps_changing, undisturbed};
 use crate::program::language::{Language, Languages, Toolchain};

@@ -171,7 +171,7 @@ fn unpack(
         read_elsewhere: manifest.programs.into_iter().collect(),
         cached: Arc::new(CachedFiles {
             files: (kept.values().map(|it| (it.path.clone(), Arc::clone(it)))).collect(),
-            zip: None,
+            ..CachedFiles::default()
         }),
         ..Settings::default()
     });

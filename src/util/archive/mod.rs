@@ -29,6 +29,9 @@ pub struct Bounds {
     pub size: Bytes,
 }
 
+/// The extensions of archives that are no zips, and so cannot be unpacked.
+pub const OTHER_EXTENSIONS: [&str; 7] = ["rar", "7z", "tar", "gz", "tgz", "bz2", "xz"];
+
 type Zip = ZipArchive<BufReader<File>>;
 
 struct ZipEntry {

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::check::ProtocolName;
+use crate::check::CheckerProtocol;
 use crate::problem::Waiver;
 use crate::score::verdict::Verdict;
 use crate::score::{Score, Scoring};
@@ -32,9 +32,9 @@ pub struct Manifest {
     pub compare: Option<Spanned<Compare>>,
     pub tolerance: Option<Spanned<f64>>,
     pub checker: Option<Text>,
-    pub checker_protocol: Option<Spanned<ProtocolName>>,
+    pub checker_protocol: Option<Spanned<CheckerProtocol>>,
     pub interactor: Option<Text>,
-    pub interactor_protocol: Option<Spanned<ProtocolName>>,
+    pub interactor_protocol: Option<Spanned<CheckerProtocol>>,
     pub manager: Option<Text>,
     pub processes: Option<Spanned<usize>>,
     pub pipes: Option<Spanned<Pipes>>,
