@@ -104,7 +104,7 @@ impl Check {
     }
 
     /// Rounded down to whole points, after a product in floating point as Hydro and Lemon have it.
-    pub fn rounded_as_hydro(self, terms: &Terms) -> Self {
+    pub fn rounded_down(self, terms: &Terms) -> Self {
         self.rounded(terms, |fraction, worth| fraction.to_f64() * worth.to_f64())
     }
 

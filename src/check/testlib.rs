@@ -117,8 +117,8 @@ fn partial(number: &str, scale: Scale, terms: &Terms, reason: &str) -> Check {
             }
             worth => share(number, worth.as_ref().unwrap_or(&hundred), reason),
         },
-        Scale::Hydro if is_above_one => share(number, &hundred, reason).rounded_as_hydro(terms),
+        Scale::Hydro if is_above_one => share(number, &hundred, reason).rounded_down(terms),
         Scale::Lemon if is_above_one => answers::capped(number, &one, reason),
-        Scale::Hydro | Scale::Lemon => share(number, &one, reason).rounded_as_hydro(terms),
+        Scale::Hydro | Scale::Lemon => share(number, &one, reason).rounded_down(terms),
     }
 }

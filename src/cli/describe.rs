@@ -128,10 +128,7 @@ fn programs(problem: &Problem) -> Vec<(&'static str, &JurySource, Protocol)> {
         Kind::Batch | Kind::OutputOnly => Vec::new(),
     };
     match &problem.checker {
-        CheckerKind::Program(source, protocol) if problem.uses_checker() => {
-            programs.push(("checker", source, *protocol));
-        }
-        CheckerKind::Programs(sources, protocol) => {
+        CheckerKind::Programs(sources, protocol) if problem.uses_checker() => {
             programs.extend(sources.iter().map(|source| ("checker", source, *protocol)));
         }
         _ => {}

@@ -9,7 +9,6 @@ use crate::grade::{self, Class, Grading, Names, Roster, terminal};
 use crate::judging::Judge;
 use crate::problem::{self, Problem, ProblemSet};
 use crate::service::cluster::judge_batch;
-use crate::util::archive;
 use crate::util::error::{Error, Result, suggest, unless_unfit};
 
 /// Grade a class or a contest from a folder of hand-ins
@@ -115,7 +114,7 @@ impl GradeCommand {
 
     fn contest(&self) -> Result<GradedContest> {
         let (set, _) = ProblemSet::nearest_for(&self.problem)?;
-        let mut contest = match self.lemon(set.as_ref())? {
+        let mut contest = match self.packaged(set.as_ref())? {
             Some(contest) => contest,
             None => self.of_set(set.as_ref())?,
         };
@@ -145,18 +144,9 @@ impl GradeCommand {
         })
     }
 
-    fn lemon(&self, set: Option<&ProblemSet>) -> Result<Option<GradedContest>> {
-        // A .cdf file that somebody merely handed in must not take over the grading.
-        let has_hand_ins = |path: &Path| path.iter().take(2).any(|part| part == "source");
-        let folder = &self.folder;
-        let may_be_one = match archive::is_zip(folder) {
-            true => archive::holds(folder, has_hand_ins)?,
-            false => folder.is_file() || folder.join("source").is_dir(),
-        };
-        let found = may_be_one
-            .then(|| problem::contest(folder, set))
-            .transpose()?;
-        let Some((hand_ins, tasks)) = found.flatten() else {
+    /// The contest, if the folder holds both its problems and its hand-ins.
+    fn packaged(&self, set: Option<&ProblemSet>) -> Result<Option<GradedContest>> {
+        let Some((hand_ins, tasks)) = problem::contest(&self.folder, set)? else {
             return Ok(None);
         };
         let named = |name: &PathBuf| match tasks.iter().find(|task| *name == *task.id) {

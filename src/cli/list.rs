@@ -88,7 +88,7 @@ fn checker(problem: &Problem) -> String {
     match &problem.checker {
         _ if !problem.uses_checker() => "none".to_owned(),
         CheckerKind::BuiltIn(comparison) => comparison.to_string(),
-        CheckerKind::Program(..) | CheckerKind::Programs(..) => "special".to_owned(),
+        CheckerKind::Programs(..) => "special".to_owned(),
     }
 }
 

@@ -46,7 +46,7 @@ pub struct RunCommand {
 impl RunCommand {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let problem = self.overrides.apply(Problem::load(&self.problem)?)?;
-        if self.transcripts.is_some() && !problem.is_dialogue() {
+        if self.transcripts.is_some() && !problem.is_interactive() {
             let message = format!(
                 "{} is not interactive, so there are no transcripts",
                 problem.id

@@ -8,7 +8,7 @@ use crate::util::error::{Error, Result};
 
 /// The checker, if its protocol was assumed and it judges a whole output on its own.
 fn assumed<'a>(problem: &Problem, checker: &'a Checker) -> Option<&'a CheckerProgram> {
-    let is_alone = !problem.is_dialogue() && problem.task.passes.is_none();
+    let is_alone = !problem.is_interactive() && problem.task.passes.is_none();
     match checker {
         Checker::Programs(all) if problem.reading.is_protocol_assumed && is_alone => all.first(),
         _ => None,
@@ -62,7 +62,7 @@ impl Judge {
             return Ok(());
         };
         let (label, assumed) = (&checker.program.label, checker.protocol.name());
-        let state = |name: &str| match problem.jury.hashes {
+        let state = |name: &str| match problem.jury.manifest_folder {
             Some(_) => format!(
                 "pass --checker-protocol {name}, or put checker_protocol = \"{name}\" into {MANIFEST}"
             ),

@@ -199,7 +199,7 @@ impl Account<'_> {
         let is_at_hand = folder.is_empty()
             || is_among(CHECKERS, folder.split('/').next().unwrap_or(folder))
             || self.used.iter().any(|used| used.parent() == Some(beside));
-        let has_one = self.problem.is_dialogue()
+        let has_one = self.problem.is_interactive()
             || likeness == Likeness::Checker
                 && !matches!(self.problem.checker, CheckerKind::BuiltIn(_));
         let counts = likeness != Likeness::Grader && is_at_hand && !has_one && may_judge(&real);
@@ -299,7 +299,6 @@ impl Problem {
         let jury = &self.jury;
         let mut programs: Vec<&JurySource> = match &self.checker {
             CheckerKind::BuiltIn(_) => Vec::new(),
-            CheckerKind::Program(source, _) => vec![source],
             CheckerKind::Programs(sources, _) => sources.iter().collect(),
         };
         programs.extend(match &self.task.kind {

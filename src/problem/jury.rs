@@ -15,6 +15,8 @@ pub struct Jury {
     pub validators: Vec<Validator>,
     /// Where the hashes of the tests are committed, in a format that has them.
     pub hashes: Option<PathBuf>,
+    /// The package's folder, if a program in it is run only when `problem.toml` names it.
+    pub manifest_folder: Option<PathBuf>,
     pub solutions: Vec<Solution>,
     pub checker_cases: Vec<CheckerCase>,
     /// Calls that make small inputs, smallest first. `{seed}` in an argument stands for any number.

@@ -53,9 +53,12 @@ pub fn load(path: &Path, set: Option<&ProblemSet>, cache: Option<&Path>) -> Resu
 
 /// If `path` is a Lemon contest: the folder of its hand-ins, and all its tasks.
 pub fn contest(path: &Path, set: Option<&ProblemSet>) -> Result<Option<(PathBuf, Vec<Problem>)>> {
+    // A .cdf file that somebody merely handed in must not take over the grading.
+    let has_hand_ins = |path: &Path| path.iter().take(2).any(|part| part == "source");
     let is_contest = match archive::is_zip(path) {
-        true => archive::holds(path, lemon::is_cdf)?,
-        false => path.is_dir() || lemon::is_cdf(path),
+        true => archive::holds(path, has_hand_ins)? && archive::holds(path, lemon::is_cdf)?,
+        false if path.is_file() => lemon::is_cdf(path),
+        false => path.join("source").is_dir(),
     };
     let place = is_contest
         .then(|| Place::find(path, set, None))

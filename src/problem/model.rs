@@ -42,8 +42,7 @@ pub struct Problem {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum CheckerKind {
     BuiltIn(Comparison),
-    Program(JurySource, Protocol),
-    /// Each must accept, and the last gives the score.
+    /// There is at least one. Each must accept, and the last gives the score.
     Programs(Vec<JurySource>, Protocol),
 }
 
@@ -91,6 +90,13 @@ pub struct Generation {
     pub file: Option<String>,
 }
 
+impl CheckerKind {
+    /// The usual special checker: a single program.
+    pub fn program(source: JurySource, protocol: Protocol) -> Self {
+        CheckerKind::Programs(vec![source], protocol)
+    }
+}
+
 impl JurySource {
     /// A program of which the package states nothing but its place.
     pub fn new(path: impl Into<PathBuf>, base: impl Into<PathBuf>) -> Self {
@@ -121,7 +127,7 @@ impl Problem {
 
     /// What its loader found odd, but not wrong. The command prints these as warnings.
     pub fn warnings(&self) -> Vec<String> {
-        self.all_warnings().into_iter().collect()
+        self.all_warnings()
     }
 
     /// The points for a perfect submission.
@@ -142,7 +148,8 @@ impl Problem {
 
     /// Whether anything is ever given to its checker.
     pub(crate) fn uses_checker(&self) -> bool {
-        !self.is_dialogue() || matches!(&self.task.kind, Kind::Interactive(it) if it.then_checker)
+        !self.is_interactive()
+            || matches!(&self.task.kind, Kind::Interactive(it) if it.then_checker)
     }
 
     /// The error for one who asks for the checker of a problem that uses none.
@@ -166,7 +173,7 @@ impl Problem {
     }
 
     /// Whether a submission talks to a jury program, and so has no output of its own to check.
-    pub(crate) fn is_dialogue(&self) -> bool {
+    pub(crate) fn is_interactive(&self) -> bool {
         matches!(
             self.task.kind,
             Kind::Interactive(_) | Kind::Communication(_)

@@ -93,7 +93,7 @@ impl Overrides {
             }
         }
         if let Some(name) = &self.file_io {
-            if problem.is_dialogue() {
+            if problem.is_interactive() {
                 let message = format!(
                     "{} is interactive, so it has no files to read or write",
                     problem.id
@@ -118,16 +118,13 @@ impl Overrides {
             match (&self.checker, self.tolerance, &problem.checker) {
                 (Some(path), ..) => match stock(path) {
                     Some(stock) => CheckerKind::BuiltIn(stock),
-                    None => CheckerKind::Program(jury_source(path, problem)?, protocol),
+                    None => CheckerKind::program(jury_source(path, problem)?, protocol),
                 },
                 (_, Some(error), _) => {
                     CheckerKind::BuiltIn(Comparison::numbers(error).map_err(Error::usage)?)
                 }
                 _ if self.checker_protocol.is_none() || self.interactor.is_some() => {
                     return Ok(None);
-                }
-                (.., CheckerKind::Program(source, _)) => {
-                    CheckerKind::Program(source.clone(), protocol)
                 }
                 (.., CheckerKind::Programs(sources, _)) => {
                     CheckerKind::Programs(sources.clone(), protocol)

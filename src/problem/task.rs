@@ -73,7 +73,7 @@ pub enum Wiring {
     Fifos,
     /// Standard streams, and always an index. Each run has the whole time limit, and the score is
     /// rounded down to whole points.
-    Hydro,
+    Separate,
 }
 
 /// Graders, headers and other files that are put beside a submission before it is built.

@@ -102,8 +102,7 @@ impl Programs {
         self.protect(problem);
         let (sources, protocol) = match &problem.checker {
             CheckerKind::BuiltIn(comparison) => return Ok(Checker::BuiltIn(*comparison)),
-            CheckerKind::Program(source, protocol) => (std::slice::from_ref(source), protocol),
-            CheckerKind::Programs(sources, protocol) => (sources.as_slice(), protocol),
+            CheckerKind::Programs(sources, protocol) => (sources, protocol),
         };
         let build = |source| self.jury_program(problem, "checker", source, *protocol);
         Ok(Checker::Programs(

@@ -161,7 +161,8 @@ impl TestRunner {
             points,
             ..
         } = check.unwrap_or_else(|| Check::wrong(result.cause));
-        if !matches!(verdict, Verdict::Accepted | Verdict::JudgeError) && !problem.is_dialogue() {
+        if !matches!(verdict, Verdict::Accepted | Verdict::JudgeError) && !problem.is_interactive()
+        {
             message += files::line_feed_hint(&case.input, &program.text);
         }
         if problem.task.passes.is_some() && verdict != Verdict::Accepted {

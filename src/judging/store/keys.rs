@@ -9,6 +9,7 @@ use crate::judging::programs::{JuryProgram, Programs};
 use crate::judging::{Data, Prepared, Submission};
 use crate::problem::{
     Attachment, CheckerKind, Extras, Interactor, Io, JurySource, Kind, Manager, Problem, Task,
+    Wiring,
 };
 use crate::sandbox::{Limits, SandboxMode};
 use crate::util::error::{Error, Result};
@@ -59,7 +60,7 @@ pub(crate) fn of_tests(
     let problem = &prepared.problem;
     let (task, jury) = (of_task(problem), of_jury(programs, cache, problem)?);
     // In an interaction, and from one pass to the next, the jury has a say in how the run ends.
-    let jury_takes_part = problem.is_dialogue() || problem.task.passes.is_some();
+    let jury_takes_part = problem.is_interactive() || problem.task.passes.is_some();
     let mut keys = Vec::new();
     for (test, data) in problem.tests.iter().zip(&prepared.data) {
         let Extras {
@@ -120,9 +121,6 @@ fn of_jury(programs: &Programs, cache: &Cache, problem: &Problem) -> Result<Dige
     };
     let checker = match &problem.checker {
         CheckerKind::BuiltIn(comparison) => (Vec::new(), format!("{comparison:?}")),
-        CheckerKind::Program(source, protocol) => {
-            (vec![program("checker", source)?], format!("{protocol:?}"))
-        }
         CheckerKind::Programs(sources, protocol) => {
             let programs = sources.iter().map(|source| program("checker", source));
             (programs.collect::<Result<_>>()?, format!("{protocol:?}"))
@@ -144,10 +142,19 @@ fn of_jury(programs: &Programs, cache: &Cache, problem: &Problem) -> Result<Dige
             wiring,
         }) => Some((
             program("manager", source)?,
-            format!("{wiring:?} {processes}"),
+            format!("{} {processes}", stored_name(*wiring)),
         )),
     };
     Ok(Digest::key("jury", &(checker, interactor)))
+}
+
+/// What the keys of stored results call a wiring.
+fn stored_name(wiring: Wiring) -> &'static str {
+    match wiring {
+        Wiring::Streams => "Streams",
+        Wiring::Fifos => "Fifos",
+        Wiring::Separate => "Hydro",
+    }
 }
 
 fn attached(cache: &Cache, files: &[Attachment]) -> Result<Vec<(String, Digest)>> {

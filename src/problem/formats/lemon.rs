@@ -121,7 +121,7 @@ impl<'a> Contest<'a> {
     fn load_task(&self, task: &Field) -> Result<Problem> {
         self.package.know(task, TASK_KEYS)?;
         let (id, checker, kind) = (id_of(task)?, self.checker(task)?, self.kind(task)?);
-        let has_partial_credit = matches!(checker, CheckerKind::Program(..));
+        let has_partial_credit = matches!(checker, CheckerKind::Programs(..));
         let mut tests = Tests::default();
         let mut groups: Vec<Group> = Vec::new();
         for case in task.get("testCases").list() {
@@ -240,7 +240,7 @@ impl<'a> Contest<'a> {
     }
 
     fn checker(&self, task: &Field) -> Result<CheckerKind> {
-        let program = |protocol| Ok(CheckerKind::Program(self.special_judge(task)?, protocol));
+        let program = |protocol| Ok(CheckerKind::program(self.special_judge(task)?, protocol));
         let mode = task.get("comparisonMode");
         Ok(CheckerKind::BuiltIn(match mode.whole()?.unwrap_or(1) {
             0 => Comparison::LemonLines,

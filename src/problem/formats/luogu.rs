@@ -120,7 +120,7 @@ fn add_programs(package: &Package, problem: &mut Problem) -> Result<()> {
                 then_checker: false,
             });
         }
-        (Some(source), None) => problem.checker = CheckerKind::Program(source, protocol),
+        (Some(source), None) => problem.checker = CheckerKind::program(source, protocol),
         (None, _) => {}
     }
     // An empty library only marks the problem as interactive.

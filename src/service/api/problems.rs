@@ -152,7 +152,7 @@ fn in_full(prepared: &Prepared) -> Result<ProblemInFull> {
             extensions: language.extensions.clone(),
         });
     // An interactive problem's test files are for the jury's program, and show a reader nothing.
-    let is_shown = |data: &&TestData| problem.tests[data.index].sample && !problem.is_dialogue();
+    let is_shown = |data: &&TestData| problem.tests[data.index].sample && !problem.is_interactive();
     let samples = prepared.data.iter().filter(is_shown).take(MAX_SAMPLES);
     let samples = samples.map(|it| {
         Ok(ShownSample {

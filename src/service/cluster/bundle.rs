@@ -197,16 +197,15 @@ fn unpack(
 /// The jury's programs that run while a submission is judged.
 fn programs(problem: &mut Problem) -> impl Iterator<Item = &mut JurySource> {
     let checkers = match &mut problem.checker {
-        CheckerKind::Program(source, _) => std::slice::from_mut(source),
-        CheckerKind::Programs(sources, _) => sources,
+        CheckerKind::Programs(sources, _) => sources.as_mut_slice(),
         CheckerKind::BuiltIn(_) => &mut [],
     };
-    let partner = match &mut problem.task.kind {
+    let interactor = match &mut problem.task.kind {
         Kind::Interactive(interactor) => Some(&mut interactor.source),
         Kind::Communication(manager) => Some(&mut manager.source),
         Kind::Batch | Kind::OutputOnly => None,
     };
-    (checkers.iter_mut().chain(partner)).chain(&mut problem.jury.declared.grader)
+    (checkers.iter_mut().chain(interactor)).chain(&mut problem.jury.declared.grader)
 }
 
 /// Visits the path of every file that judging opens.

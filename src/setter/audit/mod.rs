@@ -67,7 +67,7 @@ pub fn protocol(judge: &Judge, prepared: &Prepared) -> Result<()> {
 
 /// Why outputs cannot be put before the checker on their own, if they cannot.
 pub fn has_no_outputs(problem: &Problem) -> Option<&'static str> {
-    match (problem.is_dialogue(), problem.task.passes) {
+    match (problem.is_interactive(), problem.task.passes) {
         (true, _) => Some("a submission talks to a jury program, and has no output of its own"),
         (_, Some(_)) => Some("a submission runs in several passes, and has no single output"),
         _ => None,

@@ -42,11 +42,13 @@ impl ExportedChecker {
             return Err(refusal("a checker that takes arguments"));
         }
         match (&problem.checker, comparison_of(problem)?) {
-            (CheckerKind::Program(source, protocol), _) => Ok(ExportedChecker::Program(
-                problem.read_jury(source)?,
-                *protocol,
-            )),
-            (CheckerKind::Programs(..), _) => Err(refusal("more than one checker")),
+            (CheckerKind::Programs(sources, protocol), _) => match &sources[..] {
+                [source] => Ok(ExportedChecker::Program(
+                    problem.read_jury(source)?,
+                    *protocol,
+                )),
+                _ => Err(refusal("more than one checker")),
+            },
             (CheckerKind::BuiltIn(comparison), _) => Self::comparing(*comparison),
         }
     }

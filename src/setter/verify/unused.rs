@@ -16,7 +16,7 @@ pub fn grave(problem: &mut Problem) -> Option<Finding> {
 
 /// The programs in a package of our own format that its manifest does not name.
 pub fn files(problem: &Problem) -> Vec<Finding> {
-    let Some(folder) = problem.jury.hashes.as_deref().and_then(Path::parent) else {
+    let Some(folder) = problem.jury.manifest_folder.as_deref() else {
         return Vec::new();
     };
     let warn = |path: &Path, help: String| {
@@ -25,7 +25,7 @@ pub fn files(problem: &Problem) -> Vec<Finding> {
         Finding::warning(format!("unused:{name}"), message).help(help)
     };
     let mut findings = Vec::new();
-    if matches!(problem.checker, CheckerKind::BuiltIn(_)) && !problem.is_dialogue() {
+    if matches!(problem.checker, CheckerKind::BuiltIn(_)) && !problem.is_interactive() {
         for path in sources(problem, folder)
             .iter()
             .filter(|it| it.file_stem().is_some_and(|it| it == "checker"))

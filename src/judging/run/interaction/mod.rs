@@ -122,7 +122,7 @@ impl<'a> Interaction<'a> {
                     if manager.wiring == Wiring::Fifos {
                         job.argv.extend([EXTRA, EXTRA + 1].map(path));
                     }
-                    if manager.processes > 1 || manager.wiring == Wiring::Hydro {
+                    if manager.processes > 1 || manager.wiring == Wiring::Separate {
                         job.argv.push(index.to_string());
                     }
                     job
@@ -175,8 +175,8 @@ impl<'a> Interaction<'a> {
 
     fn review(&self, outcome: Outcome) -> Result<Review> {
         let mut review = self.interactor.review(self.pass, outcome)?;
-        if self.wiring == Some(Wiring::Hydro) {
-            review.check = review.check.rounded_as_hydro(&self.pass.case.terms);
+        if self.wiring == Some(Wiring::Separate) {
+            review.check = review.check.rounded_down(&self.pass.case.terms);
         }
         Ok(review)
     }

@@ -64,7 +64,7 @@ pub fn load(package: &Package) -> Result<Problem> {
         io: loader.io(&task)?,
         task,
         checker: match loader.program(&["check/checker", "cor/correttore"])? {
-            Some(source) => CheckerKind::Program(source, Protocol::Cms),
+            Some(source) => CheckerKind::program(source, Protocol::Cms),
             None => CheckerKind::BuiltIn(Comparison::Cms),
         },
         jury,

@@ -66,7 +66,7 @@ pub fn load(package: &Package) -> Result<Problem> {
         config,
     };
     let (task, checker) = (loader.task()?, loader.checker()?);
-    let has_program = matches!(checker, CheckerKind::Program(..))
+    let has_program = matches!(checker, CheckerKind::Programs(..))
         || matches!(task.kind, Kind::Interactive(_) | Kind::Communication(_));
     let (mut tests, scheme) = subtasks::load(package, &loader.config, has_program)?;
     // A submission has its extra files when it is built, and when it runs.
@@ -136,7 +136,7 @@ impl Loader<'_> {
             "communication" => Kind::Communication(Manager {
                 source: self.program(&config.get("manager"))?,
                 processes: super::processes(&config.get("num_processes"), 2)?,
-                wiring: Wiring::Hydro,
+                wiring: Wiring::Separate,
             }),
             other @ ("objective" | "remote_judge") => {
                 return Err(field.unsupported(&format!("a problem of the type `{other}`")));
@@ -161,7 +161,7 @@ impl Loader<'_> {
         let name = checker.get("file").or(checker.clone()).required_text()?;
         match Comparison::stock(&name).filter(|_| !name.contains('.')) {
             Some(stock) => Ok(CheckerKind::BuiltIn(stock)),
-            None => Ok(CheckerKind::Program(self.program(&checker)?, protocol)),
+            None => Ok(CheckerKind::program(self.program(&checker)?, protocol)),
         }
     }
 

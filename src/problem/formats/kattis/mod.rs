@@ -67,8 +67,7 @@ pub fn load(package: &Package) -> Result<Problem> {
                 then_checker: false,
             });
         }
-        1 => problem.checker = CheckerKind::Program(checkers.remove(0), protocol),
-        _ if about.is_interactive || about.passes.is_some() => {
+        2.. if about.is_interactive || about.passes.is_some() => {
             let what = "more than one output validator in an interactive or multi-pass problem";
             return Err(unsupported(what).within(package.path(OLD).display()));
         }

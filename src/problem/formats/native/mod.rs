@@ -212,6 +212,7 @@ impl Loader<'_> {
             waivers: manifest.waive.clone(),
             declared: Default::default(),
             hashes: Some(files::shown(&self.folder.join("hashes.toml"))),
+            manifest_folder: Some(files::shown(self.folder)),
             solutions: manifest
                 .solution
                 .iter()

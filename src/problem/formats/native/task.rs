@@ -121,7 +121,7 @@ impl Loader<'_> {
                 match (self.source(checker), Comparison::stock(checker.get_ref())) {
                     (Err(_), Some(stock)) => stock,
                     (source, _) => {
-                        return Ok(CheckerKind::Program(
+                        return Ok(CheckerKind::program(
                             source?,
                             stated(checker_protocol).into(),
                         ));

@@ -45,7 +45,7 @@ pub fn load(package: &Package) -> Result<Problem> {
     };
     let (task, checker) = (loader.task()?, loader.checker()?);
     let code = match &checker {
-        CheckerKind::Program(source, _) => package.text(&source.path)?,
+        CheckerKind::Programs(sources, _) => package.text(&sources[0].path)?,
         _ => String::new(),
     };
     let gives_points =
@@ -137,7 +137,7 @@ impl Loader<'_> {
                 source.inspect(|name| self.package.set_aside(&self.package.path(name)));
                 Ok(CheckerKind::BuiltIn(stock))
             }
-            None => Ok(CheckerKind::Program(
+            None => Ok(CheckerKind::program(
                 self.program(checker, "checker")?,
                 self.protocol,
             )),
