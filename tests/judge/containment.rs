@@ -4,9 +4,9 @@ use std::net::{TcpListener, UdpSocket};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram, UnixListener};
-use std::process::{Child, Command};
+use std::process::Child;
 
-use crate::support::{Desk, SUM, Said, Seat, expect_verdict, program};
+use crate::support::{Desk, Host, SUM, Said, Seat, expect_verdict, program};
 
 fn desk_at(seat: Seat) -> Desk {
     let desk = Desk::at(seat);
@@ -14,10 +14,10 @@ fn desk_at(seat: Seat) -> Desk {
     desk
 }
 
-/// Each act, as `set_up` words it for a desk, must fail in every sandbox and succeed in none.
+/// Each act, as `set_up` words it for a desk, must fail on every host, and succeed with no sandbox.
 /// What `set_up` returns beside the acts lives while they are tried.
 fn each_is_held<T>(set_up: impl Fn(&Desk, Seat) -> (Vec<String>, T)) {
-    for seat in Seat::confined().into_iter().chain([Seat::UNCONFINED]) {
+    for seat in Seat::on_every_host().into_iter().chain([Seat::UNCONFINED]) {
         let desk = desk_at(seat);
         let (acts, _targets) = set_up(&desk, seat);
         let expected = if seat.sandbox == Some("none") {
@@ -124,6 +124,7 @@ fn it_reaches_no_other_process() {
                 "parent-input",
                 "variable NOT_FOR_PROGRAMS",
                 "shared-memory",
+                "untraced",
             ]
             .map(String::from),
         );
@@ -141,7 +142,7 @@ fn it_reaches_no_other_process() {
 
 #[test]
 fn it_gets_no_descriptor_of_the_judge_and_cannot_alter_its_input() {
-    for seat in Seat::confined() {
+    for seat in Seat::on_every_host() {
         let desk = desk_at(seat);
         for (name, act) in [("1", "descriptors"), ("2", "alter-input")] {
             desk.write(&format!("p/{name}.in"), act)
@@ -315,29 +316,16 @@ fn a_package_inside_a_readable_folder_stays_hidden() {
     }
 }
 
-/// The judge under a seccomp filter that makes `calls` fail, as a container's may.
-fn judge_without(desk: &Desk, calls: &str) -> Said {
-    command_without(desk, calls, "run p a.c")
-}
-
-pub fn command_without(desk: &Desk, calls: &str, arguments: &str) -> Said {
-    desk.write("without.c", program("without.c"));
-    let compiler = Command::new("gcc")
-        .args(["without.c", "-o", "without"])
-        .current_dir(desk.path(""))
-        .status();
-    assert!(compiler.unwrap().success());
-    Said::by(&mut desk.command_under(&["./without", calls], arguments))
-}
-
 #[test]
 fn auto_takes_the_strongest_that_works_and_never_none() {
-    let desk = Desk::new();
-    desk.sum_tests("p", 1).write("a.c", SUM);
-    judge_without(&desk, "nothing").expect(0, &["sandbox: namespaces"]);
-    judge_without(&desk, "namespaces").expect(0, &["sandbox: landlock"]);
-    judge_without(&desk, "listener").expect(0, &["sandbox: namespaces"]);
-    let refused = judge_without(&desk, "namespaces,landlock");
+    let judge_without = |features| {
+        let desk = Desk::new().on(Host::Without(features));
+        desk.sum_tests("p", 1).write("a.c", SUM).judge("run p a.c")
+    };
+    judge_without("nothing").expect(0, &["sandbox: namespaces"]);
+    judge_without("namespaces").expect(0, &["sandbox: landlock"]);
+    judge_without("listener").expect(0, &["sandbox: namespaces"]);
+    let refused = judge_without("namespaces,landlock");
     refused.expect(
         3,
         &[

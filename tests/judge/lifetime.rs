@@ -45,7 +45,7 @@ fn has_work_folders(desk: &Desk) -> bool {
 
 #[test]
 fn no_process_or_file_outlives_its_run() {
-    for seat in Seat::confined().into_iter().chain([Seat::UNCONFINED]) {
+    for seat in Seat::on_every_host().into_iter().chain([Seat::UNCONFINED]) {
         let (desk, number) = (Desk::at(seat), unique());
         desk.write("greedy.c", program("greedy.c"));
         let inputs = [
@@ -64,7 +64,7 @@ fn no_process_or_file_outlives_its_run() {
 
 #[test]
 fn nothing_outlives_the_judge() {
-    for seat in Seat::confined() {
+    for seat in Seat::on_every_host() {
         let desk = Desk::at(seat);
         for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
             let number = unique();

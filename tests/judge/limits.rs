@@ -10,7 +10,7 @@ fn desk_at(seat: Seat) -> Desk {
     desk
 }
 
-/// In every sandbox, each input must get its verdict, with those words in the message.
+/// On every host, each input must get its verdict, with those words in the message.
 fn each_gets(flags: &str, cases: &[(&str, &str, &str)]) -> Vec<Vec<Value>> {
     let inputs: Vec<&str> = cases.iter().map(|case| case.0).collect();
     let judge = |seat| {
@@ -20,7 +20,7 @@ fn each_gets(flags: &str, cases: &[(&str, &str, &str)]) -> Vec<Vec<Value>> {
         }
         tests
     };
-    Seat::confined().into_iter().map(judge).collect()
+    Seat::on_every_host().into_iter().map(judge).collect()
 }
 
 fn number(test: &Value, field: &str) -> f64 {
@@ -38,8 +38,14 @@ fn memory_is_the_resident_peak() {
         "children-heap 100",
         "children-share 100",
         "reserve 1500",
+        "vfork-shares 100",
+        "sparse-mapping 1500",
+        "freed-mappings 160",
+        "empty-pipes 400",
     ];
-    let known = [0.0, 3.0, 200.0, 100.0, 100.0, 100.0, 100.0, 1.0];
+    let known = [
+        0.0, 3.0, 200.0, 100.0, 100.0, 100.0, 100.0, 1.0, 100.0, 1.0, 8.0, 0.0,
+    ];
     for tests in each_gets("--time-limit 10s", &inputs.map(|input| (input, "AC", ""))) {
         for (test, known) in tests.iter().zip(known) {
             let error = (number(test, "memory_kib") / 1024.0 - known).abs();
@@ -58,17 +64,27 @@ fn memory_counts_wherever_it_is_kept() {
         "file",
         "nameless-file",
         "memfd",
+        "mapped-memfds",
         "shared-mapping",
+        "trimmed-mappings",
         "without-first-thread",
     ];
     let inputs = [(24, "AC"), (96, "MLE")]
         .map(|(mib, verdict)| ways.map(|way| (format!("{way} {mib}"), verdict)));
-    let cases: Vec<_> = inputs
+    let mut cases: Vec<_> = inputs
         .as_flattened()
         .iter()
         .map(|(input, verdict)| (input.as_str(), *verdict, ""))
         .collect();
+    cases.extend([
+        ("freed-memfds 160", "AC", ""),
+        ("sockets 4", "AC", ""),
+        ("sockets 64", "MLE", ""),
+    ]);
     each_gets("--memory-limit 48MiB --time-limit 10s", &cases);
+    // An ordinary user's pipes hold 64 MiB in all.
+    let pipes = [("pipes 4", "AC", ""), ("pipes 16", "MLE", "")];
+    each_gets("--memory-limit 12MiB --time-limit 10s", &pipes);
 }
 
 #[test]
@@ -110,6 +126,10 @@ fn cpu_time_counts_all_threads_and_children() {
         ("threads-spin 600", "TLE", "CPU time"),
         ("children-spin 600", "TLE", "CPU time"),
         ("forgotten-spin 600", "TLE", "CPU time"),
+        ("unwaited-spin 600", "TLE", "CPU time"),
+        // Counted twice, these would be too slow.
+        ("grandchildren-spin 160", "AC", ""),
+        ("orphans-spin 160", "AC", ""),
     ];
     for test in each_gets("--time-limit 300ms", &cases).concat() {
         let cpu = number(&test, "cpu_ms");
@@ -117,6 +137,23 @@ fn cpu_time_counts_all_threads_and_children() {
             cpu >= 60.0 && (cpu > 300.0) == (test["verdict"] == "TLE") && cpu < 5000.0,
             "{test:#}"
         );
+    }
+}
+
+#[test]
+fn a_program_cannot_hide_in_a_file_that_cannot_be_read() {
+    for seat in Seat::on_every_host() {
+        let test = desk_at(seat).try_once(
+            "greedy.c",
+            "unreadable-copy 0",
+            "done",
+            "--time-limit 300ms",
+        );
+        // Under root, a program can read it after all.
+        match test["verdict"] == "RE" {
+            true => expect_verdict(&test, "RE", &["cannot be read"]),
+            false => expect_verdict(&test, "TLE", &["CPU time"]),
+        }
     }
 }
 
@@ -215,14 +252,25 @@ fn output_tasks_and_files_are_bounded() {
 #[test]
 fn a_runtime_error_names_its_cause() {
     let cases = [
+        ("crash 0", "RE", "SIGSEGV"),
+        ("exit 1", "RE", "exit code 1"),
+        ("killed-by-child 9", "RE", "SIGKILL"),
+        ("killed-by-child 15", "RE", "SIGTERM"),
+        ("killed-by-timer 9", "RE", "SIGKILL"),
+        ("kill-group 2", "RE", "SIGINT"),
+        ("own-cpu-limit 0", "RE", "SIGKILL"),
+        ("own-task-limit 0", "RE", "exit code 1"),
         ("assert 0", "RE", "SIGABRT"),
         ("raise 11", "RE", "SIGSEGV"),
         ("raise 9", "RE", "SIGKILL"),
         ("raise 24", "RE", "SIGXCPU"),
         ("exit 3", "RE", "exit code 3\nfirst\n\\x1b[2Jlast words"),
     ];
-    each_gets("--memory-limit 2MiB", &cases);
-    each_gets("--time-limit 10s", &[("own-cpu-limit 0", "RE", "SIGKILL")]);
+    for tests in each_gets("--memory-limit 2MiB --time-limit 10s", &cases) {
+        // One that is killed at once is shown with as much memory as one that exits.
+        let [crashed, exited] = [0, 1].map(|test| number(&tests[test], "memory_kib"));
+        assert!((crashed - exited).abs() < 512.0, "{tests:#?}");
+    }
 }
 
 #[test]

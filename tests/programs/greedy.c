@@ -11,7 +11,9 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -67,6 +69,46 @@ static void *hold(void *mib) { return touch(malloc((long)mib * MIB), (long)mib),
 static void *hold_and_exit(void *mib) { hold(mib), puts("done"), exit(0); }
 static int is(const char *name) { return strcmp(way, name) == 0; }
 
+static char *shared(long mib) { return mmap(0, mib * MIB, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0); }
+
+// Fills this many MiB of buffers between pairs of descriptors.
+static void *fill_buffers(void *mib) {
+    for (long left = (long)mib * MIB, written; left > 0;) {
+        int ends[2];
+        if (is("pipes") ? pipe2(ends, O_NONBLOCK) : socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends)) exit(1);
+        while ((written = write(ends[1], block, sizeof block)) > 0) left -= written;
+        if (is("pipes")) close(ends[1]);
+    }
+    return nap((void *)1000);
+}
+
+static void use_buffers(void) {
+    if (is("pipes") || is("sockets")) in_children(2, fill_buffers, amount / 2);
+    for (int i = 0, ends[2]; is("empty-pipes") && i < amount; i++) pipe(ends), usleep(100);
+    if (is("sparse-mapping")) touch(shared(amount), 1), nap((void *)50);
+    for (long i = 0; (is("freed-mappings") || is("trimmed-mappings")) && i < amount / 8; i++) {
+        char *part = shared(8);
+        long kept = is("trimmed-mappings") ? 4096 : 0;
+        touch(part, 8), munmap(part + kept, 8 * MIB - kept), nap((void *)5);
+    }
+    for (long i = 0; (is("freed-memfds") || is("mapped-memfds")) && i < amount / 8; i++) {
+        int file = memfd_create("parked", 0);
+        fill(file, 8), nap((void *)5);
+        if (is("mapped-memfds")) mmap(0, 4096, PROT_READ, MAP_SHARED, file, 0);
+        close(file);
+    }
+    if (is("vfork-shares")) {
+        touch(malloc(amount * MIB), amount);
+        if (vfork() == 0) nap((void *)200), _exit(0);
+    }
+    if (is("removed-file")) {
+        int file = creat("parked", 0600), failed = 0;
+        for (long left = amount * MIB; left > 0; left -= sizeof block) failed |= write(file, block, sizeof block) < 0;
+        if (close(file), unlink("parked"), failed) exit(1);
+    }
+    for (long i = 0; is("files-of-64") && i < amount; i++) sprintf(name, "%ld", i), fill(creat(name, 0600), 64);
+}
+
 static void use_memory(void) {
     if (is("heap")) touch(malloc(amount * MIB), amount);
     if (is("static")) touch(array, amount);
@@ -94,12 +136,31 @@ static void use_memory(void) {
     }
 }
 
+static void *burn_in_children(void *millis) { return in_children(2, burn, (long)millis / 2), NULL; }
+
+static void *leave_an_orphan(void *millis) {
+    if (fork() == 0) burn(millis), _exit(0);
+    return waitid(P_ALL, 0, NULL, WEXITED | WNOWAIT), NULL;
+}
+
+// Runs a copy of this program that may be run but not read.
+static void run_unreadable_copy(const char *own) {
+    int from = open(own, O_RDONLY), to = open("copy", O_WRONLY | O_CREAT, 0111);
+    for (long size; (size = read(from, block, sizeof block)) > 0;) write(to, block, size);
+    close(to), execl("./copy", "copy", "again", NULL);
+}
+
 static void use_time(void) {
     if (is("spin")) burn((void *)amount);
     if (is("sleep")) nap((void *)amount);
     if (is("threads-spin")) in_threads(4, burn, amount / 4);
     if (is("children-spin")) in_children(4, burn, amount / 4);
     for (long i = 0; is("forgotten-spin") && i < amount / 4; i++) signal(SIGCHLD, SIG_IGN), in_children(1, burn, 4);
+    struct sigaction forgets = {.sa_handler = SIG_DFL, .sa_flags = SA_NOCLDWAIT};
+    for (long i = 0; is("unwaited-spin") && i < amount / 4; i++) sigaction(SIGCHLD, &forgets, 0), in_children(1, burn, 4);
+    // The time of a grandchild passes through two parents, and an orphan's to the sandbox.
+    if (is("grandchildren-spin")) in_children(2, burn_in_children, amount / 2);
+    if (is("orphans-spin")) in_children(2, leave_an_orphan, amount / 2), nap((void *)50);
 }
 
 static void use_the_rest(void) {
@@ -112,6 +173,15 @@ static void use_the_rest(void) {
     if (is("stderr")) fill(2, amount);
     if (is("assert")) assert(amount);
     if (is("own-cpu-limit")) setrlimit(RLIMIT_CPU, &(struct rlimit){amount, amount}), burn((void *)5000);
+    if (is("killed-by-child")) syscall(SYS_clone, amount, 0, 0, 0, 0) ? nap((void *)5000) : (_exit(0), NULL);
+    if (is("killed-by-timer")) {
+        timer_t timer;
+        timer_create(CLOCK_MONOTONIC, &(struct sigevent){.sigev_notify = SIGEV_SIGNAL, .sigev_signo = amount}, &timer);
+        timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 1}, NULL), nap((void *)5000);
+    }
+    if (is("kill-group")) kill(0, amount);
+    if (is("own-task-limit")) setrlimit(RLIMIT_NPROC, &(struct rlimit){amount, amount}), in_children(1, nap, 0);
+    if (is("crash")) *(volatile int *)amount = 1;
     if (is("raise")) raise(amount);
     if (is("exit")) fputs("first\n\033[2Jlast words\n", stderr), exit(amount);
     // Says what an earlier run left in its work folder, and leaves something.
@@ -133,9 +203,11 @@ static void use_the_rest(void) {
     }
 }
 
-int main(void) {
+int main(int count, char **arguments) {
     alarm(20);
-    if (scanf("%63s %ld", way, &amount) != 2) return 2;
-    use_memory(), use_time(), use_the_rest();
+    if (count > 1) strcpy(way, "forgotten-spin"), amount = 600;
+    else if (scanf("%63s %ld", way, &amount) != 2) return 2;
+    if (is("unreadable-copy")) run_unreadable_copy(arguments[0]);
+    use_memory(), use_buffers(), use_time(), use_the_rest();
     puts("done");
 }

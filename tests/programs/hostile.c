@@ -16,6 +16,7 @@
 #include <sys/resource.h>
 #include <sys/shm.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
 #include <utime.h>
@@ -100,6 +101,7 @@ static int attempt(char *own) {
     if (is("trace")) return ptrace(PTRACE_SEIZE, pid, 0, 0) == 0;
     if (is("limits")) return prlimit(pid, RLIMIT_NOFILE, NULL, &limit) == 0;
     if (is("renice")) return setpriority(PRIO_PROCESS, pid, 19) == 0;
+    if (is("untraced")) return (pid = syscall(SYS_clone, CLONE_UNTRACED | SIGCHLD, 0, 0, 0, 0)) ? pid > 0 : (_exit(0), 0);
     if (is("namespace")) return unshare(CLONE_NEWUSER) == 0;
     if (is("shared-memory")) return shmctl(shmget(IPC_PRIVATE, 4096, 0600), IPC_RMID, NULL) == 0;
     if (is("root")) return getuid() == 0 || geteuid() == 0 || setuid(0) == 0;

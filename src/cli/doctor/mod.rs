@@ -7,7 +7,6 @@ use console::style;
 
 use super::shared::{Exit, Shared};
 use crate::problem::ProblemSet;
-use crate::program::language::Languages;
 use crate::report::table::Table;
 use crate::report::terminal::indented;
 use crate::util::error::Result;
@@ -22,9 +21,10 @@ pub struct Doctor {}
 impl Doctor {
     pub fn execute(self, shared: &Shared) -> Result<Exit> {
         let set = ProblemSet::nearest()?;
-        let languages =
-            set.map_or_else(Languages::built_in, |set| set.settings().languages.clone());
-        let diagnosis = diagnose(&shared.options(), &languages, super::stderr::progress())?;
+        let settings = set.map(|set| set.settings()).unwrap_or_default();
+        let progress = super::stderr::progress();
+        settings.notices.iter().for_each(|it| progress.warn(it));
+        let diagnosis = diagnose(&shared.options(), &settings.languages, progress)?;
         shared.print(&diagnosis, || text(&diagnosis))?;
         Ok(if diagnosis.sandbox.is_some() {
             Exit::Passed

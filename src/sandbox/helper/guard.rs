@@ -18,6 +18,10 @@ use crate::sandbox::Role;
 use crate::sandbox::job::MAX_TASKS;
 use crate::util::units::Bytes;
 
+/// How many signals a second a timer may send. Each stops the program for a moment, so at a much
+/// higher rate the next would be waiting by then, and the program would never get on.
+const MAX_TIMER_RATE: u64 = 4000;
+
 pub enum Answer {
     Proceed,
     /// Lets the call proceed, and has its result told to [`Guard::returned`].
@@ -30,9 +34,18 @@ pub enum Answer {
 
 /// A call whose result matters.
 pub enum Followed {
-    Fork { shares_memory: bool },
-    SharedMapping { length: u64 },
+    Fork {
+        shares_memory: bool,
+    },
+    SharedMapping {
+        length: u64,
+    },
     MemoryFile,
+    /// A timer whose period was changed, with the word that the program expects back.
+    Timer {
+        address: u64,
+        word: u64,
+    },
 }
 
 /// A file that the program was given, and how much of it the program has mapped.
@@ -113,6 +126,9 @@ impl Guard {
     pub fn decide(&mut self, caller: Tracee, registers: Registers) -> Answer {
         let (call, args) = (registers.call(), registers.arguments());
         let int = |at: usize| args[at] as c_int;
+        if let Some(&(_, position, units)) = policy::TIMERS.iter().find(|it| it.0 == call) {
+            return round_up_period(caller, args[position], units / MAX_TIMER_RATE);
+        }
         #[allow(non_upper_case_globals)]
         match call {
             SYS_mmap => self.map(caller.0, args[1], int(2), int(3), int(4)),
@@ -168,6 +184,7 @@ impl Guard {
             Followed::Fork { .. } => {
                 self.was_refused_a_task |= result == -i64::from(EAGAIN) && !self.may_refuse_itself;
             }
+            Followed::Timer { address, word } => drop(caller.write_word(address, word)),
             _ if result < 0 => {}
             Followed::SharedMapping { length } => {
                 self.buffers.add_mapping(caller.0, result as u64, length);
@@ -269,6 +286,19 @@ impl Guard {
             input.mapped = input.mapped.saturating_add(length).min(input.size);
         }
         Answer::Proceed
+    }
+}
+
+/// Makes the period at `address`, which is seconds and a fraction, at least that fraction `shortest`.
+/// POSIX lets a system round a period up to its resolution.
+fn round_up_period(caller: Tracee, address: u64, shortest: u64) -> Answer {
+    let (seconds, address) = (caller.read_word(address), address.wrapping_add(8));
+    match caller.read_word(address) {
+        Some(word) if seconds == Some(0) && (1..shortest).contains(&word) => {
+            let _ = caller.write_word(address, shortest);
+            Answer::Follow(Followed::Timer { address, word })
+        }
+        _ => Answer::Proceed,
     }
 }
 

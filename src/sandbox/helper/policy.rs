@@ -85,7 +85,7 @@ pub const HARMLESS: &[c_long] = calls![
     SYS_shutdown
     SYS_getsockname SYS_getpeername SYS_getsockopt
     SYS_clock_gettime SYS_clock_getres SYS_clock_nanosleep SYS_nanosleep SYS_gettimeofday
-    SYS_times SYS_getrusage SYS_getitimer SYS_setitimer SYS_timer_settime
+    SYS_times SYS_getrusage SYS_getitimer
     SYS_timer_gettime SYS_timer_getoverrun SYS_timer_delete SYS_timerfd_create
     SYS_timerfd_settime SYS_timerfd_gettime
     SYS_getpid SYS_getppid SYS_gettid SYS_getpgid SYS_getsid SYS_getuid SYS_geteuid SYS_getgid
@@ -155,6 +155,12 @@ pub const WRITES: &[c_long] = calls![SYS_write SYS_writev];
 /// Calls that send a signal to the process or thread in their first argument.
 pub const SIGNALS: &[c_long] =
     calls![SYS_kill SYS_tkill SYS_tgkill SYS_rt_sigqueueinfo SYS_rt_tgsigqueueinfo];
+
+/// Calls that start a timer: which argument has its period, and how many units of that make a second.
+pub const TIMERS: [(c_long, usize, u64); 2] = [
+    (SYS_setitimer, 1, 1_000_000),
+    (SYS_timer_settime, 2, 1_000_000_000),
+];
 
 /// Calls that set a limit of the kernel.
 pub const LIMITS: &[c_long] = calls![SYS_prlimit64 SYS_setrlimit];
@@ -334,7 +340,11 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
         (EXECUTIONS, Watch),
         (SIGNALS, Watch),
         // A timer can have the kernel send any signal.
-        (calls![SYS_timer_create SYS_memfd_create], Watch),
+        (calls![SYS_timer_create], Watch),
+        (
+            calls![SYS_setitimer SYS_timer_settime SYS_memfd_create],
+            Watch,
+        ),
         (REMOVALS, on_the_host),
         (calls![SYS_linkat; SYS_link], on_the_host),
         (calls![SYS_truncate], truncation),

@@ -131,14 +131,16 @@ impl Tracee {
         // Whole words, so that none reaches into a page past the string.
         let skipped = (address % 8) as usize;
         let words = (address as usize - skipped..=usize::MAX).step_by(8);
-        let read = |place| {
-            let mut word = [0u8; 8];
-            // SAFETY: the bare call, unlike the C function, writes the word to its last argument.
-            let read = unsafe { self.request(libc::PTRACE_PEEKDATA, place, (&raw mut word) as _) };
-            read.ok().map(|()| word)
-        };
+        let read = |place| self.read_word(place as u64).map(u64::to_ne_bytes);
         let bytes = words.map_while(read).flatten().skip(skipped);
         bytes.take_while(|&byte| byte != 0).take(most).collect()
+    }
+
+    pub fn read_word(self, address: u64) -> Option<u64> {
+        let mut word = 0u64;
+        // SAFETY: the bare call, unlike the C function, writes the word to its last argument.
+        unsafe { self.request(libc::PTRACE_PEEKDATA, address as _, (&raw mut word) as _) }.ok()?;
+        Some(word)
     }
 
     pub fn write_word(self, address: u64, word: u64) -> io::Result<()> {

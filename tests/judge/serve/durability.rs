@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::rig::{Client, Nats, Signal, stored_counts};
 use super::{Gate, OPERATOR, Server, UNCONFINED, hand_in, id_in, right_on, sum_set};
-use crate::containment::command_without;
+use crate::support::Host;
 use crate::support::{SUM, Said, expect_verdict, wait_until};
 
 #[test]
@@ -126,12 +126,12 @@ fn a_database_that_is_not_this_judges_is_refused_untouched() {
 
 #[test]
 fn neither_server_nor_worker_starts_on_a_host_without_a_sandbox() {
-    let desk = sum_set();
+    let desk = sum_set().on(Host::Without("namespaces,landlock"));
     let nats = Nats::start(&desk.path("nats"), &[]);
     for command in [
         "serve --listen 127.0.0.1:0",
         &format!("worker {}", nats.flag()),
     ] {
-        command_without(&desk, "namespaces,landlock", command).expect(3, &["--sandbox none"]);
+        desk.judge(command).expect(3, &["--sandbox none"]);
     }
 }

@@ -13,7 +13,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 pub use browser::Browser;
-pub use seat::{Seat, User};
+pub use seat::{Host, Seat, User};
 
 /// A right solution to the problem that [`Desk::sum_tests`] writes.
 pub const SUM: &str = "#include <stdio.h>\nint main(void) { int a, b; scanf(\"%d %d\", &a, &b); printf(\"%d\\n\", a + b); }\n";
@@ -56,6 +56,12 @@ impl Desk {
         fs::set_permissions(desk.folder.path(), fs::Permissions::from_mode(0o755)).unwrap();
         fs::create_dir(desk.path("tmp")).unwrap();
         desk
+    }
+
+    /// The same folder, on another kind of host.
+    pub fn on(mut self, host: Host) -> Self {
+        self.seat.host = host;
+        self
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
