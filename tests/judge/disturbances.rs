@@ -122,7 +122,10 @@ fn a_stuck_interactor_is_stopped_at_its_wall_time() {
     let desk = Desk::new();
     desk.write("judge.toml", "[jury_limits]\ntime = '1s'");
     desk.write("p/1.in", "19").write("ask.c", INTERACTOR);
-    desk.write("a.c", "#include <stdio.h>\nint main(void) { putchar(getchar()); }");
+    desk.write(
+        "a.c",
+        "#include <stdio.h>\nint main(void) { putchar(getchar()); }",
+    );
     // After its 19 s the interactor would accept.
     let report = desk.run("p a.c --interactor ask.c --time-limit 100ms");
     expect_verdict(&report["tests"][0], "JE", &["interactor", "wall time"]);

@@ -60,15 +60,14 @@ fn a_file_that_landlock_keeps_out_of_tmp_is_named() {
 }
 
 #[test]
-fn a_program_that_cannot_start_is_the_contestants_failure() {
-    let loader = "const char loader[] __attribute__((section(\".interp\"))) = \"/no/such/loader\";";
+fn a_file_that_the_kernel_cannot_start_is_said_to_be() {
     let desk = Desk::new();
-    desk.write("a.c", format!("{loader}\n{SUM}"));
-    expect_verdict(
-        &desk.try_once("a.c", "1 2", "3", ""),
-        "RE",
-        &["cannot start"],
-    );
+    desk.write("a.c", SUM)
+        .write("check", "\x7fELF, and no more");
+    let said = desk
+        .sum_tests("p", 1)
+        .judge("run p a.c --checker check --json");
+    said.expect(3, &["cannot start the program", "Exec format error"]);
 }
 
 /// A call that AArch64 has must not be listed for x86-64 alone. The kernel's generic table is that of

@@ -83,6 +83,7 @@ impl<'a> InteractionSession<'a> {
     ) -> Result<Self> {
         let has_fifos = interaction.wiring == Some(Wiring::Fifos);
         let channel = || Channel::new(is_transcribed, interaction.capacity).doing("make a pipe");
+        let pauses = PauseDetector::start();
         let mut participants = Vec::new();
         for job in &interaction.runs {
             let (to_jury, from_jury) = (channel()?, channel()?);
@@ -118,7 +119,7 @@ impl<'a> InteractionSession<'a> {
             started: Instant::now(),
             excused: Duration::ZERO,
             excused_for_the_jury: Duration::ZERO,
-            pauses: PauseDetector::start(),
+            pauses,
             held_since: None,
             was_still: false,
             last_look: Instant::now(),
