@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::job::{Limits, MAX_ENTRIES};
+use super::job::{Limits, MAX_DEPTH, MAX_ENTRIES};
 use crate::util::error::Error;
 use crate::util::units::{Bytes, show_time};
 
@@ -160,7 +160,7 @@ pub fn decide(evidence: &Evidence, limits: &Limits, said_out_of_memory: bool) ->
         return over_memory("wrote too large a file".to_owned());
     }
     if evidence.stop == Some(Stop::Entries) {
-        let cause = format!("made more than {MAX_ENTRIES} files");
+        let cause = format!("made more than {MAX_ENTRIES} files, or folders {MAX_DEPTH} deep");
         return (Ending::OutputLimit, cause);
     }
     if cpu > limits.time {

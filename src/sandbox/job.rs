@@ -21,6 +21,9 @@ pub const MAX_TASKS: usize = 128;
 /// The most files and folders that a work folder may hold.
 pub const MAX_ENTRIES: u64 = 4096;
 
+/// How deep in a work folder the sandbox looks.
+pub const MAX_DEPTH: usize = 200;
+
 /// The limits that a run is judged at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Limits {

@@ -6,8 +6,9 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::fs::FileExt;
 
-use rustix::fs::{MemfdFlags, SealFlags, fcntl_add_seals, memfd_create, sendfile};
+use rustix::fs::{MemfdFlags, SealFlags, fcntl_add_seals, memfd_create};
 
+use super::helper::copy_all;
 use crate::util::error::{Doing, Result};
 
 pub(super) fn empty() -> io::Result<File> {
@@ -32,18 +33,6 @@ pub(super) fn sealed_copy(original: Option<&File>) -> io::Result<File> {
     let seals = SealFlags::FUTURE_WRITE | SealFlags::GROW | SealFlags::SHRINK | SealFlags::SEAL;
     fcntl_add_seals(&copy, seals)?;
     Ok(copy)
-}
-
-/// Appends the whole of `from` to `to`.
-pub(super) fn copy_all(from: &File, to: &File) -> io::Result<()> {
-    let mut offset = 0;
-    loop {
-        match sendfile(to, from, Some(&mut offset), 1 << 30) {
-            Ok(0) => return Ok(()),
-            Ok(_) | Err(rustix::io::Errno::INTR) => {}
-            Err(cause) => return Err(cause.into()),
-        }
-    }
 }
 
 /// The first `most` bytes of `file`.

@@ -17,6 +17,9 @@ fn signals_children_and_temporary_files_work_as_anywhere() {
         "shell 0",
         "temporary 0",
         "nice 0",
+        "closed-pipe 0",
+        "affinity 0",
+        "sendfile 0",
     ];
     for seat in Seat::on_every_host().into_iter().chain([Seat::UNCONFINED]) {
         let desk = Desk::at(seat);

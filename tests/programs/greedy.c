@@ -97,6 +97,12 @@ static void use_buffers(void) {
         if (is("mapped-memfds")) mmap(0, 4096, PROT_READ, MAP_SHARED, file, 0);
         close(file);
     }
+    if (is("headless-children")) {
+        pthread_t other;
+        for (int i = 0; i < 4; i++)
+            if (fork() == 0) pthread_create(&other, NULL, hold, (void *)(amount / 4)), pthread_exit(NULL);
+        pthread_create(&other, NULL, hold_and_exit, NULL), pthread_exit(NULL);
+    }
     if (is("vfork-shares")) {
         touch(malloc(amount * MIB), amount);
         if (vfork() == 0) nap((void *)200), _exit(0);
@@ -178,6 +184,12 @@ static void use_the_rest(void) {
         timer_t timer;
         timer_create(CLOCK_MONOTONIC, &(struct sigevent){.sigev_notify = SIGEV_SIGNAL, .sigev_signo = amount}, &timer);
         timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_nsec = 1}, NULL), nap((void *)5000);
+    }
+    // Such a call would keep the pipe locked for as long as it waited.
+    if (is("splice-a-socket")) {
+        int pair[2], ends[2];
+        socketpair(AF_UNIX, SOCK_STREAM, 0, pair), pipe(ends);
+        if (splice(pair[0], NULL, ends[1], NULL, 1, 0) < 0) exit(4);
     }
     if (is("kill-group")) kill(0, amount);
     if (is("own-task-limit")) setrlimit(RLIMIT_NPROC, &(struct rlimit){amount, amount}), in_children(1, nap, 0);

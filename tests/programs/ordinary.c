@@ -13,6 +13,7 @@
 #include <sys/epoll.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/sendfile.h>
 #include <sys/socket.h>
 #include <sys/time.h>
 #include <sys/wait.h>
@@ -112,6 +113,13 @@ int main(int count, char **arguments) {
     if (is("epoll")) child_that_naps(30), REQUIRE(epoll_wait(epoll_create1(0), (void *)block, 1, 200) == 0);
     if (is("ignore-children")) signal(SIGCHLD, SIG_IGN), child_that_naps(0), REQUIRE(wait(0) < 0 && errno == ECHILD);
     if (is("shell")) REQUIRE(system("echo a | cat | { read line; exit 3; }") == 3 << 8);
+    if (is("closed-pipe")) {
+        int ends[2];
+        pipe(ends), signal(SIGPIPE, SIG_IGN), child_that_naps(100), close(ends[0]);
+        REQUIRE(write(ends[1], block, sizeof block) == fcntl(ends[1], F_GETPIPE_SZ));
+    }
+    if (is("affinity")) REQUIRE(!sched_getaffinity(0, 128, (void *)block) && !pthread_setaffinity_np(pthread_self(), 128, (void *)block));
+    if (is("sendfile")) REQUIRE(sendfile(creat("copy", 0600), 0, &(off_t){0}, 4) == 4);
     if (is("nice")) REQUIRE(setpriority(PRIO_PROCESS, 0, 19) == 0);
     for (long i = 0; is("threads") && i < amount; i++) REQUIRE(!pthread_create(&thread, 0, nothing, 0) && !pthread_join(thread, 0));
     for (long i = 0; is("kill-children") && i < amount; i++) {

@@ -9,11 +9,11 @@ use std::path::Path;
 use libc::pid_t;
 use rustix::fs::CWD;
 
-use super::process_tree::{self, ProcessTree};
+use super::process_tree::{self, Mapping, ProcessTree};
 use super::sys;
 
-/// The most memory files that a run may have at once.
-const MAX_MEMORY_FILES: usize = 1024;
+/// The most memory files that a run may have at once. Each takes one of the helper's descriptors.
+const MAX_MEMORY_FILES: usize = 256;
 
 /// What a pipe holds by default, and so what one counts for if it cannot be asked.
 const PIPE_CAPACITY: u64 = 64 << 10;
@@ -37,7 +37,7 @@ struct MemoryFile {
 pub struct Buffers {
     /// The streams and pipes that the run was given.
     given: Vec<FileId>,
-    /// Where a file that has no name is counted nowhere else.
+    /// Where a file that has no name is counted nowhere else. The first is that of memory files.
     devices: Vec<u64>,
     memory_files: Vec<MemoryFile>,
     /// The size of each shared anonymous mapping, by its inode. All its pages stay for as long as
@@ -73,26 +73,34 @@ impl Buffers {
         !self.memory_files.is_empty() || !self.mappings.is_empty() || self.unidentified > 0
     }
 
-    pub fn add_memory_file(&mut self, thread: pid_t, fd: i64) {
+    /// Takes note of the new memory file `fd`. It fails if another thread has already moved that.
+    pub fn add_memory_file(&mut self, thread: pid_t, fd: i64) -> bool {
         let path = format!("/proc/{thread}/fd/{fd}");
-        if let Ok(handle) = sys::open_at(CWD, path.as_ref(), libc::O_PATH)
-            && let Ok(file) = handle.metadata()
-            && self.is_counted_here(&file)
-        {
-            self.memory_files.push(MemoryFile {
-                handle,
-                id: id_of(&file),
-                was_missing: false,
-            });
-        }
+        let found = sys::open_at(CWD, path.as_ref(), libc::O_PATH);
+        let Ok((file, handle)) = found.and_then(|handle| Ok((handle.metadata()?, handle))) else {
+            return false;
+        };
+        let id = id_of(&file);
+        let is_new = self.is_counted_here(&file)
+            && self.devices.first() == Some(&file.dev())
+            && self.memory_files.iter().all(|known| known.id != id);
+        self.memory_files.extend(is_new.then_some(MemoryFile {
+            handle,
+            id,
+            was_missing: false,
+        }));
+        is_new
     }
 
-    pub fn add_mapping(&mut self, thread: pid_t, address: u64, length: u64) {
+    /// Takes note of a new shared mapping. Another thread may have moved it already, or have put
+    /// `/dev/zero` in the place of the file that it seemed to be of.
+    pub fn add_mapping(&mut self, thread: pid_t, address: u64, length: u64, is_anonymous: bool) {
         let mappings = process_tree::mappings_of(thread);
-        // Another thread may have put something else there already.
-        let made = (mappings.iter()).find(|it| it.start == address && it.length >= length);
-        match made.filter(|it| !self.mappings.contains_key(&it.inode)) {
+        let is_new = |it: &&Mapping| it.is_anonymous && !self.mappings.contains_key(&it.inode);
+        let new: Vec<_> = mappings.iter().flatten().filter(is_new).collect();
+        match (new.iter()).find(|it| it.start == address && it.length >= length) {
             Some(made) => drop(self.mappings.insert(made.inode, length)),
+            None if !is_anonymous && mappings.is_some() && new.is_empty() => {}
             None => self.unidentified = self.unidentified.saturating_add(length),
         }
     }
@@ -115,12 +123,17 @@ impl Buffers {
             return held;
         }
         let mapped = tree.mapped_inodes();
-        let sizes = mapped.iter().filter_map(|inode| self.mappings.get(inode));
+        let is_mapped = |inode| mapped.as_ref().is_none_or(|mapped| mapped.contains(&inode));
+        let sizes = self
+            .mappings
+            .iter()
+            .filter(|it| is_mapped(*it.0))
+            .map(|it| it.1);
         held.mappings = sizes.fold(self.unidentified, |sum, size| sum.saturating_add(*size));
         self.memory_files.retain_mut(|file| {
             let is_open = seen.contains(&file.id);
             // A descriptor that is on its way through a socket shows nowhere.
-            let is_missing = !is_open && !mapped.contains(&file.id.1) && !has_sockets;
+            let is_missing = !is_open && !is_mapped(file.id.1) && !has_sockets;
             if !is_open && !is_missing {
                 held.files += file.handle.metadata().map_or(0, |it| it.blocks() * 512);
             }

@@ -14,9 +14,8 @@ use rustix::fs::{self, AtFlags, CWD, Dir, FileType, Mode, OFlags, Stat};
 use wildmatch::WildMatch;
 
 use super::identity::Identity;
-use super::sys;
-use crate::sandbox::job::MAX_ENTRIES;
-use crate::sandbox::memfile::copy_all;
+use super::sys::{self, copy_all};
+use crate::sandbox::job::{MAX_DEPTH, MAX_ENTRIES};
 use crate::util::text::{cut, one_line};
 
 const DOTS: [&CStr; 2] = [c".", c".."];
@@ -31,6 +30,8 @@ struct Entry<'a> {
     /// Relative to the work folder.
     path: &'a str,
     stat: Stat,
+    /// Whether it is a folder that lies too deep to be entered.
+    is_too_deep: bool,
 }
 
 /// What a work folder holds.
@@ -100,9 +101,13 @@ impl Folder {
         let mut contents = Contents::default();
         if !self.mounted || !collect.is_empty() {
             // The program is changing the folder, so a walk may fail halfway.
-            let _ = walk(self.fd(), "", &mut |entry| {
+            let _ = walk(self.fd(), ("", 1), &mut |entry| {
                 let bytes = entry.stat.st_blocks as u64 * 512;
-                contents.entries += 1;
+                contents.entries += if entry.is_too_deep {
+                    MAX_ENTRIES + 1
+                } else {
+                    1
+                };
                 contents.bytes += bytes;
                 if entry.is_among(collect) {
                     contents.output += entry.stat.st_size as u64;
@@ -115,7 +120,7 @@ impl Folder {
             });
         }
         if let Some(Ok(whole)) = self.mounted.then(|| fs::fstatfs(&self.fd)) {
-            contents.entries = whole.f_files - whole.f_ffree - 1;
+            contents.entries = contents.entries.max(whole.f_files - whole.f_ffree - 1);
             contents.bytes = (whole.f_blocks - whole.f_bfree) * whole.f_bsize as u64;
         }
         contents
@@ -127,7 +132,7 @@ impl Folder {
         if patterns.is_empty() {
             return Ok(files);
         }
-        walk(self.fd(), "", &mut |entry| {
+        walk(self.fd(), ("", 1), &mut |entry| {
             if entry.is_among(patterns) {
                 sys::chmod_at(entry.parent, entry.name, 0o600)?;
                 let name = Path::new(OsStr::from_bytes(entry.name.to_bytes()));
@@ -168,8 +173,8 @@ impl Folder {
         !fs::fstat(&self.fd).is_ok_and(|folder| folder.st_mtime == 0)
     }
 
-    /// Whether the host's disk under the folder is full, or has less than `wanted` bytes free.
-    pub fn lacks(&self, wanted: u64) -> bool {
+    /// Whether the host's disk under the folder is full.
+    pub fn is_disk_full(&self) -> bool {
         /// A disk that refuses a write may still show a few free blocks.
         const AS_GOOD_AS_FULL: u64 = 256 << 10;
         let Some(Ok(disk)) = (!self.mounted).then(|| fs::fstatfs(&self.fd)) else {
@@ -177,8 +182,7 @@ impl Folder {
         };
         // A file system that does not count blocks or inodes says that it has none.
         let free = disk.f_bavail.saturating_mul(disk.f_bsize as u64);
-        disk.f_blocks > 0 && free < wanted.max(AS_GOOD_AS_FULL)
-            || disk.f_files > 0 && disk.f_ffree == 0
+        disk.f_blocks > 0 && free < AS_GOOD_AS_FULL || disk.f_files > 0 && disk.f_ffree == 0
     }
 
     /// Whether the host's disk under the folder takes no more. This also shows a quota.
@@ -225,19 +229,26 @@ pub fn remove(path: &Path) -> io::Result<()> {
 }
 
 fn remove_within(folder: BorrowedFd) -> io::Result<()> {
-    walk(folder, "", &mut |entry| {
-        let flags = match entry.kind() {
-            FileType::Directory => libc::AT_REMOVEDIR,
-            _ => 0,
-        };
-        sys::unlink_at(entry.parent, entry.name, flags)
-    })
+    let mut is_anything_left = true;
+    while std::mem::take(&mut is_anything_left) {
+        walk(folder, ("", 1), &mut |entry| match entry.kind() {
+            // It moves to the top, for the next round.
+            _ if entry.is_too_deep => {
+                is_anything_left = true;
+                let name = sys::random().to_string();
+                Ok(fs::renameat(entry.parent, entry.name, folder, name)?)
+            }
+            FileType::Directory => sys::unlink_at(entry.parent, entry.name, libc::AT_REMOVEDIR),
+            _ => sys::unlink_at(entry.parent, entry.name, 0),
+        })?;
+    }
+    Ok(())
 }
 
-/// Visits all that is below `folder`, a folder after its contents.
+/// Visits what is below `folder`, down to [`MAX_DEPTH`], a folder after its contents.
 fn walk(
     folder: BorrowedFd,
-    prefix: &str,
+    (prefix, depth): (&str, usize),
     visit: &mut dyn FnMut(Entry) -> io::Result<()>,
 ) -> io::Result<()> {
     let names =
@@ -251,16 +262,20 @@ fn walk(
         };
         // No pattern is this long, and the paths of a very deep tree would fill the memory.
         let path = cut(&format!("{prefix}{}", name.to_string_lossy()), 1024);
-        if FileType::from_raw_mode(stat.st_mode) == FileType::Directory
+        let is_folder = FileType::from_raw_mode(stat.st_mode) == FileType::Directory;
+        let is_too_deep = is_folder && depth == MAX_DEPTH;
+        if is_folder
             && let Ok(inner) = open_any_folder(folder, &name, &stat)
+            && !is_too_deep
         {
-            walk(inner.as_fd(), &format!("{path}/"), visit)?;
+            walk(inner.as_fd(), (&format!("{path}/"), depth + 1), visit)?;
         }
         visit(Entry {
             parent: folder,
             name: &name,
             path: &path,
             stat,
+            is_too_deep,
         })?;
     }
     Ok(())

@@ -37,9 +37,12 @@ pub enum Followed {
     Fork {
         shares_memory: bool,
     },
+    /// It may be of a file, and then needs no account, unless `is_anonymous`.
     SharedMapping {
         length: u64,
+        is_anonymous: bool,
     },
+    Allocation,
     MemoryFile,
     /// A timer whose period was changed, with the word that the program expects back.
     Timer {
@@ -70,6 +73,8 @@ pub struct Guard {
     may_refuse_itself: bool,
     /// Whether the helper could look into the last process that called `execve`.
     was_inspectable: bool,
+    has_sockets: bool,
+    has_spliced: bool,
     inputs: Vec<Input>,
     pub buffers: Buffers,
     pub refused_allocation: Option<Bytes>,
@@ -78,6 +83,8 @@ pub struct Guard {
     pub must_stop: bool,
     /// Whether the host refused a process or thread that the run had a right to.
     pub was_refused_a_task: bool,
+    /// Whether the disk was too full to reserve room for a file.
+    pub was_refused_room: bool,
     /// The signals that the run may have sent, or had the kernel send, to a process of its own.
     pub sent: Signals,
 }
@@ -103,6 +110,9 @@ impl Guard {
             full: false,
             may_refuse_itself: false,
             was_inspectable: false,
+            has_sockets: false,
+            has_spliced: false,
+            was_refused_room: false,
             inputs: inputs.iter().map(input).collect(),
             buffers,
             refused_allocation: None,
@@ -134,7 +144,18 @@ impl Guard {
             SYS_mmap => self.map(caller.0, args[1], int(2), int(3), int(4)),
             SYS_memfd_create if self.buffers.has_room() => Answer::Follow(Followed::MemoryFile),
             SYS_memfd_create => Answer::Fail(EMFILE),
-            SYS_fallocate => Answer::Proceed,
+            SYS_fallocate => Answer::Follow(Followed::Allocation),
+            // A run has sockets or splices, whichever it asks for first, but never both.
+            SYS_socketpair if policy::is_connected_pair(int(0), int(1)) && !self.has_spliced => {
+                self.has_sockets = true;
+                Answer::Proceed
+            }
+            _ if policy::SPLICES.contains(&call) && self.has_sockets => Answer::Fail(EINVAL),
+            _ if policy::SPLICES.contains(&call) => {
+                self.has_spliced = true;
+                Answer::Proceed
+            }
+            SYS_sched_setaffinity if int(0) > 0 => self.within_the_run(call, int(0)),
             SYS_clone if policy::escapes(int(0)) => self.refuse(call),
             SYS_clone => {
                 self.sent.extend([int(0) & CSIGNAL]);
@@ -160,6 +181,12 @@ impl Guard {
                 self.sent = Signals::ALL;
                 Answer::Proceed
             }
+            // The limit stays where it keeps dumps from the host.
+            _ if policy::LIMITS.contains(&call)
+                && int(usize::from(call == SYS_prlimit64)) == RLIMIT_CORE as c_int =>
+            {
+                Answer::Fail(0)
+            }
             _ if policy::LIMITS.contains(&call) => {
                 self.sent.extend([SIGKILL]);
                 self.may_refuse_itself = true;
@@ -168,7 +195,7 @@ impl Guard {
             _ if policy::SIGNALS.contains(&call) => {
                 let is_to_a_thread = [SYS_tgkill, SYS_rt_tgsigqueueinfo].contains(&call);
                 self.sent.extend([int(1 + usize::from(is_to_a_thread))]);
-                self.signal(call, int(0))
+                self.within_the_run(call, int(0))
             }
             _ if !policy::path_positions(call).is_empty() => self.name_a_file(caller, registers),
             _ if policy::ATTRIBUTES.contains(&call) && self.role == Role::Compiler => {
@@ -185,11 +212,22 @@ impl Guard {
                 self.was_refused_a_task |= result == -i64::from(EAGAIN) && !self.may_refuse_itself;
             }
             Followed::Timer { address, word } => drop(caller.write_word(address, word)),
-            _ if result < 0 => {}
-            Followed::SharedMapping { length } => {
-                self.buffers.add_mapping(caller.0, result as u64, length);
+            Followed::Allocation => {
+                self.was_refused_room |= [ENOSPC, EDQUOT].contains(&(-result as c_int));
             }
-            Followed::MemoryFile => self.buffers.add_memory_file(caller.0, result),
+            _ if result < 0 => {}
+            Followed::SharedMapping {
+                length,
+                is_anonymous,
+            } => {
+                (self.buffers).add_mapping(caller.0, result as u64, length, is_anonymous);
+            }
+            Followed::MemoryFile => {
+                // A caller that has been killed meanwhile has no descriptors left to look at.
+                if !self.buffers.add_memory_file(caller.0, result) && caller.registers().is_some() {
+                    self.stop_for("hide a memory file from the sandbox".to_owned());
+                }
+            }
         }
     }
 
@@ -230,7 +268,7 @@ impl Guard {
     }
 
     /// No process can leave the run's process group, so the group is the run.
-    fn signal(&mut self, call: c_long, target: pid_t) -> Answer {
+    fn within_the_run(&mut self, call: c_long, target: pid_t) -> Answer {
         let group = match target {
             0 => self.leader,
             ..0 => target.wrapping_neg(),
@@ -278,14 +316,17 @@ impl Guard {
         if commits && length > sys::host_memory().0 {
             self.refused_allocation = Some(Bytes(length));
         }
-        if flags & MAP_SHARED != 0 && maps_zeroes {
-            return Answer::Follow(Followed::SharedMapping { length });
-        }
         let mut inputs = self.inputs.iter_mut();
         if let Some(input) = inputs.find(|input| Some(input.identity) == identity) {
             input.mapped = input.mapped.saturating_add(length).min(input.size);
         }
-        Answer::Proceed
+        match flags & MAP_SHARED {
+            0 => Answer::Proceed,
+            _ => Answer::Follow(Followed::SharedMapping {
+                length,
+                is_anonymous: maps_zeroes,
+            }),
+        }
     }
 }
 

@@ -25,7 +25,9 @@ pub struct ContinuedWrite {
 /// Undoes what `signal` did to the call that `thread` was in, if the program ignores that signal.
 /// The rest of a write has to be followed to its end.
 pub fn undo(thread: Tracee, signal: c_int) -> Option<ContinuedWrite> {
-    let original = thread.registers().filter(|it| IS_X86 && it.call() >= 0)?;
+    // These come from the write itself, which so ends for a reason of its own.
+    let is_an_effect = [libc::SIGPIPE, libc::SIGXFSZ].contains(&signal);
+    let original = (thread.registers()).filter(|it| IS_X86 && it.call() >= 0 && !is_an_effect)?;
     let ([_, buffer, length, ..], result) = (original.arguments(), original.result());
     let is_short = policy::PLAIN_WRITES.contains(&original.call())
         && (1..length).contains(&(result.max(0) as u64));

@@ -38,6 +38,7 @@ use super::SandboxMode;
 use super::wire::{self, Answer, News, Order};
 use crate::util::error::{Doing, Result};
 use run::Runner;
+pub(super) use sys::copy_all;
 
 /// The environment variable that makes a process a helper. Its value is the mode.
 const MARK: &str = "JUDGE_SANDBOX_HELPER";

@@ -70,7 +70,7 @@ mod missing {
 pub const HARMLESS: &[c_long] = calls![
     SYS_read SYS_write SYS_readv SYS_writev SYS_pread64 SYS_pwrite64 SYS_preadv SYS_pwritev
     SYS_preadv2 SYS_pwritev2 SYS_lseek SYS_close SYS_dup SYS_dup3 SYS_pipe2
-    SYS_sendfile SYS_copy_file_range SYS_splice SYS_tee SYS_ftruncate SYS_flock
+    SYS_copy_file_range SYS_tee SYS_ftruncate SYS_flock
     SYS_fstat SYS_newfstatat SYS_statx SYS_statfs SYS_fstatfs SYS_faccessat SYS_faccessat2
     SYS_readlinkat SYS_getdents64 SYS_getcwd SYS_chdir SYS_fchdir SYS_umask
     SYS_mkdirat SYS_mknodat SYS_renameat SYS_renameat2 SYS_symlinkat
@@ -122,6 +122,9 @@ const NEEDLESS: &[c_long] = calls![
 
 /// Calls that start a process or a thread.
 pub const FORKS: &[c_long] = calls![SYS_clone; SYS_fork SYS_vfork];
+
+/// Calls that keep a pipe locked while they wait for a socket. The helper would wait for that lock.
+pub const SPLICES: &[c_long] = calls![SYS_splice SYS_sendfile];
 
 /// Calls that run another program.
 pub const EXECUTIONS: &[c_long] = calls![SYS_execve SYS_execveat];
@@ -190,6 +193,11 @@ pub fn path_positions(call: c_long) -> &'static [usize] {
     found.map_or(&[], |(_, positions)| positions)
 }
 
+/// Whether `socketpair` with these arguments makes two sockets that reach only each other.
+pub fn is_connected_pair(family: c_int, kind: c_int) -> bool {
+    family == AF_UNIX && [SOCK_STREAM, SOCK_SEQPACKET].contains(&(kind & SOCKET_KIND))
+}
+
 /// Whether `clone` with these flags would make a task that the helper cannot confine or measure.
 pub fn escapes(flags: c_int) -> bool {
     flags & ESCAPING != 0 || flags & (CLONE_THREAD | CLONE_FILES) == CLONE_THREAD
@@ -218,7 +226,10 @@ pub fn purpose(call: c_long) -> String {
             "use System V or message-queue IPC",
         ),
         (calls![SYS_truncate], "cut a file short by its name"),
-        (calls![SYS_prlimit64], "reach another process's limits"),
+        (
+            calls![SYS_prlimit64 SYS_sched_setaffinity],
+            "reach another process's limits",
+        ),
     ];
     match PURPOSES.iter().find(|(calls, _)| calls.contains(&call)) {
         Some((_, purpose)) => (*purpose).to_owned(),
@@ -271,9 +282,12 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
         (Has(3, MAP_DENYWRITE), Allow),
     ];
     // A datagram socket can send to any path, even when it was made as one of a pair.
-    let connected = [SOCK_STREAM, SOCK_SEQPACKET].map(|kind| (Masked(1, SOCKET_KIND, kind), Allow));
+    let connected = [SOCK_STREAM, SOCK_SEQPACKET].map(|kind| (Masked(1, SOCKET_KIND, kind), Watch));
+    let pairs = [&[(Has(0, !AF_UNIX), Ask(EPERM))], &connected[..]].concat();
+    let only_if_traced = |errno| if setup.is_traced { Watch } else { Fail(errno) };
     // A limit on CPU time has the kernel send SIGKILL, and one on tasks has it refuse them.
-    let limits = |at| [RLIMIT_CPU, RLIMIT_NPROC].map(|limit| (Is(at, limit as c_int), Watch));
+    let limits =
+        |at| [RLIMIT_CPU, RLIMIT_NPROC, RLIMIT_CORE].map(|limit| (Is(at, limit as c_int), Watch));
     let of_another = (Has(0, !0), Ask(EPERM));
     let clones = [
         (Pass(2), Allow),
@@ -312,7 +326,11 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
             Allow,
         ),
         rule(SYS_setrlimit, &limits(0), Allow),
-        rule(SYS_sched_setaffinity, &[(Is(0, 0), Allow)], Fail(EPERM)),
+        rule(
+            SYS_sched_setaffinity,
+            &[(Is(0, 0), Allow)],
+            only_if_traced(EPERM),
+        ),
         // Its first argument may name a user, whose other processes are no part of the run.
         rule(
             SYS_setpriority,
@@ -320,7 +338,7 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
             Fail(EPERM),
         ),
         rule(SYS_personality, &personalities, Ask(EPERM)),
-        rule(SYS_socketpair, &connected, Ask(EPERM)),
+        rule(SYS_socketpair, &pairs, Ask(EPERM)),
         rule(SYS_clone, &clones, Watch),
         // It could give a thread descriptors of its own, which the helper would not see.
         rule(
@@ -338,6 +356,7 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
     let alike: [(&[c_long], Action); _] = [
         (&FORKS[1..], Watch),
         (EXECUTIONS, Watch),
+        (SPLICES, only_if_traced(EINVAL)),
         (SIGNALS, Watch),
         // A timer can have the kernel send any signal.
         (calls![SYS_timer_create], Watch),

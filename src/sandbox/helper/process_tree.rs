@@ -16,6 +16,9 @@ use super::sys::{self, Signals};
 use crate::sandbox::{Activity, OpenPipe, pause};
 use crate::util::error::{Doing, Result};
 
+/// How much of a file in `/proc` is read.
+const MOST_READ: usize = 4 << 20;
+
 struct Process {
     pid: pid_t,
     parent: pid_t,
@@ -31,6 +34,8 @@ pub struct Mapping {
     pub start: u64,
     pub length: u64,
     pub inode: u64,
+    /// Whether it is shared memory with no file behind it.
+    pub is_anonymous: bool,
 }
 
 /// Fails unless this kernel lists a process's children.
@@ -79,8 +84,8 @@ pub fn is_inspectable(thread: pid_t) -> bool {
     !folder.is_err_and(|cause| cause.kind() == std::io::ErrorKind::PermissionDenied)
 }
 
-/// The mappings of files and of shared memory that a thread has.
-pub fn mappings_of(thread: pid_t) -> Vec<Mapping> {
+/// The mappings of files and of shared memory that a thread has, unless they are too many to read.
+pub fn mappings_of(thread: pid_t) -> Option<Vec<Mapping>> {
     // A line is `START-END PERMISSIONS OFFSET DEVICE INODE NAME`.
     let parse = |line: &str| {
         let mut fields = line.split(' ');
@@ -90,10 +95,13 @@ pub fn mappings_of(thread: pid_t) -> Vec<Mapping> {
             start: start?,
             length: end? - start?,
             inode: fields.nth(3)?.parse().ok().filter(|&inode| inode != 0)?,
+            is_anonymous: fields
+                .filter(|it| !it.is_empty())
+                .eq(["/dev/zero", "(deleted)"]),
         })
     };
     let maps = read(&format!("/proc/{thread}/maps"));
-    maps.lines().filter_map(parse).collect()
+    (maps.len() < MOST_READ).then(|| maps.lines().filter_map(parse).collect())
 }
 
 /// Kills every descendant of this process. `reap` takes in those that have ended, and says whether
@@ -188,19 +196,22 @@ impl ProcessTree {
         mapped_input: u64,
         is_in_vfork: impl Fn(pid_t) -> bool,
     ) -> u64 {
-        let own_space = |p: &&Process| {
-            self.0.len() == 1 || !(is_in_vfork(p.pid) || sys::share_memory(p.pid, p.parent))
-        };
-        let processes: Vec<_> = self
+        let living: Vec<_> = self
             .0
             .iter()
-            .filter(own_space)
-            .map(|p| (p, p.status()))
+            .filter_map(|p| Some((p, p.living_thread()?)))
             .collect();
+        let has_own_space = |&&(process, (thread, _)): &&(&Process, (pid_t, String))| {
+            let parent = living.iter().find(|(other, _)| other.pid == process.parent);
+            parent.is_none_or(|&(_, (parent, _))| {
+                !(is_in_vfork(process.pid) || sys::share_memory(thread, parent))
+            })
+        };
+        let processes: Vec<_> = living.iter().filter(has_own_space).collect();
         let each = |name| {
             processes
                 .iter()
-                .map(move |(_, status)| size(status, name).unwrap_or(0))
+                .map(move |(_, (_, status))| size(status, name).unwrap_or(0))
         };
         let overhead = each("RssFile:")
             .max()
@@ -216,7 +227,8 @@ impl ProcessTree {
                 p.thread_files("smaps_rollup")
                     .find_map(|text| Some(size(&text, "Pss_Anon:")? + size(&text, "SwapPss:")?))
             };
-            let share_or_all = |p: &Process| share(p).or_else(|| size(&p.status(), "RssAnon:"));
+            let share_or_all =
+                |p: &Process| share(p).or_else(|| size(&p.living_thread()?.1, "RssAnon:"));
             processes
                 .iter()
                 .filter_map(|(process, _)| share_or_all(process))
@@ -247,18 +259,22 @@ impl ProcessTree {
     /// Each descriptor's link in `/proc`, and the file that it leads to.
     pub fn open_files(&self) -> impl Iterator<Item = (String, fs::Metadata)> {
         let links = self.0.iter().flat_map(|process| {
-            process.of_a_living_thread(|thread| {
+            // A thread that has exited shows none.
+            let mut lists = process.threads.iter().map(|thread| {
                 let folder = format!("/proc/{thread}/fd");
                 let numbers = numbered_entries(&folder).into_iter();
-                numbers.map(|fd| format!("{folder}/{fd}")).collect()
-            })
+                Vec::from_iter(numbers.map(|fd| format!("{folder}/{fd}")))
+            });
+            lists.find(|list| !list.is_empty()).unwrap_or_default()
         });
         links.filter_map(|link| fs::metadata(&link).ok().map(|file| (link, file)))
     }
 
-    pub fn mapped_inodes(&self) -> HashSet<u64> {
-        let mappings = (self.0.iter()).flat_map(|process| process.of_a_living_thread(mappings_of));
-        mappings.map(|mapping| mapping.inode).collect()
+    /// The inodes that these processes have mapped, unless some have too many to read.
+    pub fn mapped_inodes(&self) -> Option<HashSet<u64>> {
+        let threads = self.0.iter().filter_map(|process| process.living_thread());
+        let lists: Option<Vec<_>> = threads.map(|(thread, _)| mappings_of(thread)).collect();
+        Some(lists?.iter().flatten().map(|it| it.inode).collect())
     }
 }
 
@@ -268,18 +284,14 @@ impl Process {
             .map(move |thread| read(&format!("/proc/{}/task/{thread}/{name}", self.pid)))
     }
 
-    /// What all threads share. One that has exited shows none of it.
-    fn of_a_living_thread<T>(&self, list: impl Fn(pid_t) -> Vec<T>) -> Vec<T> {
-        let mut lists = self.threads.iter().map(|&thread| list(thread));
-        lists.find(|list| !list.is_empty()).unwrap_or_default()
-    }
-
-    /// The first thread may have exited, and then shows no memory.
-    fn status(&self) -> String {
-        let status = self
-            .thread_files("status")
-            .find(|status| status.contains("\nRssAnon:"));
-        status.unwrap_or_default()
+    /// A thread that shows the process's memory, with its `status` file. The first may have exited.
+    fn living_thread(&self) -> Option<(pid_t, String)> {
+        let mut threads = self
+            .threads
+            .iter()
+            .copied()
+            .zip(self.thread_files("status"));
+        threads.find(|(_, status)| status.contains("\nRssAnon:"))
     }
 }
 
@@ -299,7 +311,7 @@ fn numbered_entries(folder: &str) -> Vec<i32> {
 /// A process names itself, so these files need not be UTF-8.
 fn read(path: &str) -> String {
     let mut bytes = Vec::with_capacity(2048);
-    let _ = File::open(path).and_then(|file| file.take(16 << 20).read_to_end(&mut bytes));
+    let _ = File::open(path).and_then(|file| file.take(MOST_READ as u64).read_to_end(&mut bytes));
     String::from_utf8_lossy(&bytes).into_owned()
 }
 

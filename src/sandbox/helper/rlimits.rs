@@ -63,7 +63,9 @@ impl HostLimits {
             let wanted = match resource {
                 // Solutions that recurse deeply often lift this one, and fail if they cannot.
                 Resource::Stack => return (resource, [stack.min(hard), hard]),
-                Resource::Core => 0,
+                // With 0 the kernel would still pipe a dump to the host's crash reporter (core(5)).
+                // It takes 1 to mean none at all.
+                Resource::Core => 1,
                 Resource::Cpu => limits.time.as_secs() * 2 + 5,
                 Resource::Fsize => limits.memory.max(limits.output).0 + 4096,
                 Resource::Nofile => MAX_OPEN_FILES,

@@ -135,6 +135,25 @@ pub fn open_at(folder: BorrowedFd, path: &Path, flags: c_int) -> io::Result<File
     unsafe { Ok(OwnedFd::from_raw_fd(with_pass(libc::SYS_openat, arguments)? as _).into()) }
 }
 
+/// Appends the whole of `from` to `to`.
+pub fn copy_all(from: &File, to: &File) -> io::Result<()> {
+    let mut offset = 0u64;
+    loop {
+        let [from, to] = [from, to].map(|file| file.as_raw_fd() as usize);
+        // SAFETY: the pointer is to a live 64-bit number.
+        match unsafe {
+            with_pass(
+                libc::SYS_sendfile,
+                [to, from, (&raw mut offset) as _, 1 << 30],
+            )
+        } {
+            Ok(0) => return Ok(()),
+            Err(cause) if cause.kind() != io::ErrorKind::Interrupted => return Err(cause),
+            _ => {}
+        }
+    }
+}
+
 pub fn unlink_at(folder: BorrowedFd, name: &CStr, flags: c_int) -> io::Result<()> {
     let arguments = [folder.as_raw_fd() as _, name.as_ptr() as _, flags as _, 0];
     // SAFETY: the name is a C string.
@@ -166,7 +185,7 @@ pub fn clear_times(file: BorrowedFd) -> io::Result<()> {
     unsafe { with_pass(libc::SYS_utimensat, arguments).map(drop) }
 }
 
-/// Whether two processes have one address space. Not every host lets the helper ask.
+/// Whether two living threads have one address space. Not every host lets the helper ask.
 pub fn share_memory(a: pid_t, b: pid_t) -> bool {
     const KCMP_VM: usize = 1;
     // SAFETY: `kcmp` of address spaces takes no pointers.

@@ -47,8 +47,8 @@ enum Pending {
 pub enum Moment {
     /// The first thread exits.
     Exit,
-    /// A file is removed, or this many bytes of the disk are asked for at once.
-    Disk { wanted: u64 },
+    /// A file is removed.
+    Removal,
 }
 
 pub struct Tracer {
@@ -95,13 +95,8 @@ impl Tracer {
         match stop.status >> 8 {
             PTRACE_EVENT_EXIT => Some(Moment::Exit),
             PTRACE_EVENT_SECCOMP => {
-                let registers = stop.thread.registers()?;
-                let wanted = match registers.call() {
-                    call if call == SYS_fallocate => registers.arguments()[3],
-                    call if policy::REMOVALS.contains(&call) => 0,
-                    _ => return None,
-                };
-                Some(Moment::Disk { wanted })
+                let call = stop.thread.registers()?.call();
+                policy::REMOVALS.contains(&call).then_some(Moment::Removal)
             }
             _ => None,
         }

@@ -100,7 +100,8 @@ impl<'a> Watch<'a> {
         // From here on the helper sends signals itself.
         let received = Signals(self.tasks.fatal_signals.0 | self.tracer.delivered.0);
         // The group's id is safe to use while its leader, or any other member, is unreaped.
-        if self.wall.is_none() {
+        // In a traced run every process is a member.
+        if self.wall.is_none() || self.around.is_traced && self.attend() {
             sys::kill(-self.program.pid);
         }
         process_tree::end_descendants(|| self.attend());
@@ -160,12 +161,12 @@ impl<'a> Watch<'a> {
         for stop in &changes.stopped {
             match Tracer::moment(stop) {
                 Some(Moment::Exit) => {
-                    self.look_at_the_disk(0);
+                    self.look_at_the_disk();
                     if self.tracer.guard.buffers.are_in_use() {
                         self.measure(&ProcessTree::take());
                     }
                 }
-                Some(Moment::Disk { wanted }) => self.look_at_the_disk(wanted),
+                Some(Moment::Removal) => self.look_at_the_disk(),
                 None => {}
             }
             self.tracer.handle(stop, &mut self.tasks);
@@ -206,7 +207,7 @@ impl<'a> Watch<'a> {
         if self.program.has_begun() {
             self.measure(&tree);
         }
-        self.look_at_the_disk(0);
+        self.look_at_the_disk();
         let Request { limits, pipes, .. } = self.around.request;
         // In this order, so that no pause is in the wall time that has not been noticed.
         let wall = self.started.elapsed();
@@ -249,14 +250,13 @@ impl<'a> Watch<'a> {
         self.meter.record(sample, &self.tasks, &mut self.tracer);
     }
 
-    /// Notes if the disk under the work folder is full, or lacks `wanted` bytes that the run may have.
-    fn look_at_the_disk(&mut self, wanted: u64) {
-        let Request { limits, role, .. } = self.around.request;
-        let wanted = if wanted <= limits.memory.0 { wanted } else { 0 };
+    /// Notes if the disk under the work folder is full.
+    fn look_at_the_disk(&mut self) {
+        let role = self.around.request.role;
         let folder = self.around.folder;
         // A compiler removes its files when it fails, so a quota has to be noticed before that.
         if !self.was_disk_full
-            && (folder.lacks(wanted) || *role == Role::Compiler && folder.refuses_a_write())
+            && (folder.is_disk_full() || role == Role::Compiler && folder.refuses_a_write())
         {
             self.was_disk_full = true;
             // The run may have filled it by passing its own limits.
@@ -317,8 +317,9 @@ impl<'a> Watch<'a> {
             && run.stop.is_none()
         {
             Some(HostFault::Limit(limit))
-        } else if needed_the_disk
-            && (self.was_disk_full || folder.lacks(0) || folder.refuses_a_write())
+        } else if self.tracer.guard.was_refused_room
+            || needed_the_disk
+                && (self.was_disk_full || folder.is_disk_full() || folder.refuses_a_write())
         {
             Some(HostFault::DiskFull)
         } else if self.tracer.guard.was_refused_a_task {
