@@ -24,8 +24,17 @@ use crate::util::units::Bytes;
 /// `[languages]` tables, by id.
 pub type Entries = IndexMap<Spanned<String>, Entry>;
 
-static BUILT_IN: LazyLock<(Entries, Arc<Languages>)> =
-    LazyLock::new(|| table(include_str!("table.toml")));
+/// `table.toml`, with Python's support files.
+const TABLE: &str = concat!(
+    include_str!("table.toml"),
+    "\n[python.support]\n'.judge/sitecustomize.py' = '''\n",
+    include_str!("python/sitecustomize.py"),
+    "'''\n'.judge/fork_by_default.py' = '''\n",
+    include_str!("python/fork_by_default.py"),
+    "'''\n",
+);
+
+static BUILT_IN: LazyLock<(Entries, Arc<Languages>)> = LazyLock::new(|| table(TABLE));
 static SPECIAL: LazyLock<Arc<Languages>> = LazyLock::new(|| table(include_str!("special.toml")).1);
 
 fn table(text: &str) -> (Entries, Arc<Languages>) {
