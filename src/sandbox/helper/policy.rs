@@ -353,6 +353,12 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
         true => Allow,
         false => Ask(EPERM),
     };
+    // Namespaces keep every other file read-only, so there it is safe even if a listener of the host
+    // takes the call from the guard.
+    let attributes = match setup.is_traced && !setup.is_on_the_host {
+        true => Watch,
+        false => Ask(0),
+    };
     let alike: [(&[c_long], Action); _] = [
         (&FORKS[1..], Watch),
         (EXECUTIONS, Watch),
@@ -367,7 +373,7 @@ pub fn rules(setup: Setup) -> Vec<Rule> {
         (REMOVALS, on_the_host),
         (calls![SYS_linkat; SYS_link], on_the_host),
         (calls![SYS_truncate], truncation),
-        (ATTRIBUTES, Ask(0)),
+        (ATTRIBUTES, attributes),
         (OPTIONAL, Fail(ENOSYS)),
         (NEEDLESS, Fail(0)),
     ];

@@ -194,9 +194,8 @@ impl Runner {
             collect: &collect,
         };
         let mut evidence = Watch::new(around, &program, guard, started).finish()?;
-        if let Some(failure) = program.failure() {
-            evidence.remarks.push(blame_the_file(failure, request)?);
-        }
+        let never_began = program.failure().map(|it| blame_the_file(it, request));
+        let never_began = never_began.transpose()?;
         if evidence.status == Status::Signal(libc::SIGSEGV) {
             evidence.refused_allocation = evidence
                 .refused_allocation
@@ -216,7 +215,9 @@ impl Runner {
         };
         self.stage = Some(stage);
         let (names, collected) = collected.into_iter().unzip();
-        let stderr = stderr.finish().doing("read standard error")?;
+        let mut stderr = stderr.finish().doing("read standard error")?;
+        // As a shell would say it.
+        stderr.extend(never_began.unwrap_or_default().bytes());
         Ok((
             Reply {
                 evidence,
