@@ -1,4 +1,5 @@
-//! Content hashes, and the stamps that save computing them again.
+//! Content hashes (`Digest`), and the file metadata (`Stamp`) that shows when a file need not be
+//! hashed again.
 
 use std::fmt;
 use std::io::{self, Read};

@@ -2,8 +2,8 @@
 //!
 //! It holds three kinds of entry. *Blobs* are files and *folders* are programs or unpacked archives, named by the
 //! hash of their content. *Notes* are small records that lead from the key of a piece of work to
-//! its result. Every entry is written aside and renamed into place. Each is held to its hash when it
-//! is looked up, and one that is damaged or missing is simply made again.
+//! its result. Every entry is written to a temporary name and renamed into place. Each is checked
+//! against its hash when it is looked up, and one that is damaged or missing is made again.
 
 mod digest;
 mod room;

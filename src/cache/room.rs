@@ -1,4 +1,4 @@
-//! Finds out whether the host has run short of what the cache and the sandbox need.
+//! Tests whether the host is short of disk space or file descriptors.
 
 use std::fs::File;
 use std::io::Write;

@@ -1,7 +1,8 @@
-//! Tells whether files of the cache still hold what was put into them.
+//! Detects corrupt files in the cache, by comparing their content with their hashes.
 //!
 //! A power cut can zero a block and leave a file's size and times as they were, so each process
-//! reads a file once before it trusts it. After that the stamp shows a change, for a while.
+//! reads a file once before it trusts it. After that, for a limited time, it compares only the
+//! file's metadata (its `Stamp`).
 
 use std::fs::File;
 use std::io;

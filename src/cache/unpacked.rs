@@ -1,4 +1,4 @@
-//! Archives, each unpacked into the cache once for each content.
+//! Unpacks archives into the cache. Archives with the same content are unpacked only once.
 
 use std::collections::HashMap;
 use std::fs;

@@ -1,4 +1,4 @@
-//! `judge audit`.
+//! `judge audit`: tests a checker on the reference outputs and on mutations of them.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `judge check`.
+//! `judge check`: runs a problem's checker on one output.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! `judge clean`.
+//! `judge clean`: empties the cache.
 
 use serde_json::json;
 

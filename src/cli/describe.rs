@@ -1,4 +1,4 @@
-//! What `judge list PROBLEM` shows: all that was understood of a package.
+//! The output of `judge list PROBLEM`: a description of the problem as it was loaded.
 
 use serde_json::{Value, json};
 

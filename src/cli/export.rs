@@ -1,4 +1,4 @@
-//! `judge export`.
+//! `judge export`: writes a problem as a package for another judge.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `judge generate`.
+//! `judge generate`: builds the tests, and compares them with the committed hashes.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

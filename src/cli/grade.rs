@@ -1,4 +1,4 @@
-//! `judge grade`.
+//! `judge grade`: grades a class or a contest from a folder of hand-ins.
 
 use std::path::{Path, PathBuf};
 

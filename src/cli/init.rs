@@ -1,4 +1,4 @@
-//! `judge init`.
+//! `judge init`: makes a problem set that holds the bundled problems.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! `judge list`.
+//! `judge list`: lists the problems of a problem set, or describes one problem.
 
 use std::path::PathBuf;
 

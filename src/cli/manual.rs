@@ -1,4 +1,4 @@
-//! `judge completions` and `judge man`, both drawn from the command's definition.
+//! `judge completions` and `judge man`, both generated from the `clap` definitions.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `judge new`.
+//! `judge new`: writes a small working problem, from the files in `template/`.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! `judge run`.
+//! `judge run`: judges sources on one problem, and prints or saves the reports.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `judge serve`.
+//! `judge serve`: starts the HTTP service for a problem set.
 
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;

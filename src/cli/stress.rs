@@ -1,4 +1,4 @@
-//! `judge stress`.
+//! `judge stress`: looks for an input on which a source fails, and shrinks it.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

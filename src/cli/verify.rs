@@ -1,4 +1,4 @@
-//! `judge verify`.
+//! `judge verify`: checks a problem's tests, validator, checker, solutions and limits.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! `judge worker`, and the flags of the commands that give workers work.
+//! `judge worker`, which judges jobs from NATS, and the flags of the commands that send such jobs.
 
 use std::time::Duration;
 

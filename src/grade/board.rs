@@ -1,4 +1,4 @@
-//! The results of a class: what is kept of each report, and the ranking.
+//! The data of the scoreboard: a summary of each report, and the ranking.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! What the last grading into a folder left there: its scores, and the pages that it wrote.
+//! The scores and the list of pages from the previous grading into the same output folder.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! `results.json`, and the document of a dry run.
+//! Writes `results.json`, and the JSON output of a dry run.
 
 use std::io::Read;
 use std::iter::once;

@@ -1,4 +1,5 @@
-//! `scores.csv` and `scores.xlsx`.
+//! Writes a class's scores as `scores.csv` and `scores.xlsx`. In the CSV it escapes text that a
+//! spreadsheet would run as a formula.
 
 use rust_xlsxwriter::{Format, FormatAlign, Worksheet, XlsxError};
 

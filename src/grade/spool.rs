@@ -1,4 +1,5 @@
-//! A nameless file where reports wait for the outputs, so that memory does not grow with them.
+//! A temporary file that holds the reports until the results are written, so that memory use does
+//! not grow with their number.
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -1,4 +1,4 @@
-//! The ranking and the matching, for a terminal.
+//! The terminal output of `judge grade`: the ranking, and which file is judged for whom.
 
 use std::path::Path;
 

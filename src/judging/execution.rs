@@ -1,4 +1,4 @@
-//! Builds a source and runs it once, with no problem: nothing is checked or scored.
+//! Builds a source and runs it once, without a `Problem`: nothing is checked or scored.
 
 use std::collections::HashSet;
 use std::fs::File;

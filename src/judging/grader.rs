@@ -1,4 +1,4 @@
-//! Runs a package's own grader, which turns a group's results into one.
+//! Runs a Kattis package's custom grader, which combines the results in a group into one result.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Stops a run whose checker does not speak the protocol that was assumed for it.
+//! Tests a checker whose protocol was assumed, and stops the judging if it uses another protocol.
 
 use super::{Judge, Prepared};
 use crate::cache::Digest;

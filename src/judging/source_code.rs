@@ -1,4 +1,4 @@
-//! A source as a caller hands it over: on disk or in memory, and not yet read.
+//! `SourceCode`: a source that a caller supplies, as a path or in memory, before it is read.
 
 use std::path::{Path, PathBuf};
 

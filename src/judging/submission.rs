@@ -1,4 +1,4 @@
-//! A source that is to be judged on a problem, and the news of it that a caller can listen to.
+//! `Submission`, a source to judge on a problem, and `Event`, which reports its progress.
 
 use super::{CancelToken, Prepared, ProblemResults, SourceCode};
 use crate::program::build::Source;

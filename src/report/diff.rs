@@ -1,4 +1,4 @@
-//! Prepares a test's diff for drawing: labels its lines, and marks the words that differ. The
+//! Prepares a test's diff for display: labels its lines, and marks the words that differ. The
 //! labels are words, because a sign before a number would look like part of it.
 
 use similar::{ChangeTag, TextDiff};

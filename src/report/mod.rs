@@ -1,4 +1,5 @@
-//! The result of judging one submission. Every output is drawn from this.
+//! [`Report`], the result of judging one submission. The modules beside it render it for a terminal
+//! or as HTML, and its JSON form is derived with `serde`. A class's spreadsheets are in `grade`.
 
 #[cfg(feature = "cli")]
 mod diff;

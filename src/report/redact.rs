@@ -1,4 +1,4 @@
-//! Takes secret test data out of a report, for a contestant's eyes.
+//! Removes secret test data from a report, so that a contestant may see it.
 
 use super::{Report, TestReport};
 use crate::score::verdict::Verdict;

@@ -1,4 +1,4 @@
-//! Draws a [`Report`] for a terminal, or as plain text in a pipe.
+//! Renders a [`Report`] for a terminal, or as plain text in a pipe.
 
 use std::time::Duration;
 

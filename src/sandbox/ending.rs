@@ -1,4 +1,5 @@
-//! The one place that decides, from a helper's evidence, how a run ended.
+//! Decides how a run ended, from the exit status and the measurements that the helper process
+//! reports. No other code decides this.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! What to run, and what came of it.
+//! `Job`, a program to run in the sandbox with its limits and files, and `Outcome`, its result.
 
 use std::fs::File;
 use std::time::Duration;

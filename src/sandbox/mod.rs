@@ -13,7 +13,8 @@
 //!
 //! The judge sends a request with open descriptors for the input, the output and the files of the
 //! work folder. The helper starts the program, traces and samples it, ends everything that it
-//! started, and replies with evidence. [`ending::decide`] alone turns that into an [`Ending`].
+//! started, and replies with the exit status and its measurements. [`ending::decide`] alone turns
+//! those into an [`Ending`].
 //!
 //! Tracing is what makes the figures exact, since the helper sees every process end. A program that
 //! starts no thread and sends no signal is stopped once, as it exits.

@@ -1,5 +1,5 @@
-//! Notices time in which a thread that should have run did not: a suspended laptop, a frozen
-//! container or virtual machine, Ctrl-Z.
+//! Detects periods in which the judge was paused: a suspended laptop, a frozen container or virtual
+//! machine, Ctrl-Z.
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;

@@ -1,4 +1,4 @@
-//! The judge's side of the helpers: starting, reusing and ending them.
+//! The pool of helper processes: starts, reuses and stops them.
 
 use std::fs::File;
 use std::io;

@@ -1,4 +1,4 @@
-//! The messages between the judge and a helper, and how they cross the socket.
+//! The messages between the judge and a helper, and their encoding on the socket.
 
 use std::io::{self, IoSlice, IoSliceMut, Read};
 use std::mem::MaybeUninit;

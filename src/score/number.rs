@@ -1,4 +1,4 @@
-//! Exact scores.
+//! `Score`: points, or a fraction of them, as an exact rational number.
 
 use std::fmt;
 use std::iter::Sum;

@@ -1,4 +1,4 @@
-//! Which tests can still change a score.
+//! Decides which tests can be skipped, because they can no longer change the score.
 
 use super::tree::{Mark, Pruner};
 use super::{Scheme, Score, Scoring};

@@ -1,3 +1,5 @@
+//! Unit and property tests of scoring and of skipping tests.
+
 use proptest::prelude::*;
 
 use super::tree::{Blame, Flags, Grader, Member, Node};

@@ -1,4 +1,4 @@
-//! Verdicts.
+//! `Verdict`: the outcome of a test or a submission, such as `AC` or `WA`.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! Lets a server or a worker finish its work before it stops.
+//! Graceful shutdown: lets a server or a worker finish its work before it stops.
 
 use std::sync::Mutex;
 

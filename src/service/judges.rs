@@ -1,4 +1,4 @@
-//! Has the queued submissions judged: in this process, or by workers.
+//! Takes submissions from the queue, and judges them in this process or sends them to workers.
 
 use std::sync::Arc;
 use std::time::Duration;

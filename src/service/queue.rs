@@ -1,4 +1,4 @@
-//! The submissions: on disk, and for those without a result, how far they are.
+//! The queue of submissions: stores them, and tracks the progress of those without a result.
 //!
 //! The database alone says what is left to judge, so a restart needs no recovery. What is in
 //! memory changes under the writer's lock, on a thread that no closed connection can cancel.

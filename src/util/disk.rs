@@ -1,4 +1,4 @@
-//! Writing the files that users ask for.
+//! Writes the output files that a user names, such as that of `--html`.
 
 use std::fs::{self, Permissions};
 use std::io::{self, Read};

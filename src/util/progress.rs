@@ -1,4 +1,4 @@
-//! Tells whoever is watching how far long work is, and passes warnings on.
+//! Reports the progress of long work, and warnings, to a display such as the progress bar.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Text as people save it, and text that is safe to show.
+//! Decodes text files in any usual encoding, and escapes and shortens untrusted text for display.
 
 use std::fs::File;
 use std::io::Read;

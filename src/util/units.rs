@@ -1,4 +1,4 @@
-//! Sizes and times that parse and print themselves.
+//! Parses and formats sizes and durations.
 
 use std::fmt;
 use std::str::FromStr;

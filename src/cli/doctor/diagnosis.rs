@@ -1,4 +1,4 @@
-//! Finds out what this host can do, by trying it.
+//! Tries each sandbox and toolchain, to find out which work on this host.
 
 use std::sync::Arc;
 use std::time::Duration;

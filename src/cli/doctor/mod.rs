@@ -1,4 +1,4 @@
-//! `judge doctor`.
+//! `judge doctor`: reports which sandboxes and toolchains work, and what makes timing unsteady.
 
 mod diagnosis;
 mod timing;

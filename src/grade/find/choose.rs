@@ -1,4 +1,4 @@
-//! Chooses what to judge among one person's files, and says of the others why not.
+//! Chooses which of one person's files to judge, and records why the others were left out.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -1,4 +1,4 @@
-//! The names that Moodle and Canvas give to what they put in a download.
+//! Parses the file and folder names in a bulk download of submissions from Moodle or Canvas.
 //!
 //! They are made in Moodle's `mod/assign/classes/downloader.php` and Canvas's `lib/content_zipper.rb`.
 

@@ -1,4 +1,4 @@
-//! Reads from a path whose file it is, and for which problem.
+//! Infers the contestant and the problem from the path of a file that was handed in.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! Keeps one person's links from earning marks with another's files.
+//! Detects symbolic and hard links from one person's hand-in to another's files.
 
 use std::collections::HashMap;
 use std::os::unix::fs::MetadataExt;

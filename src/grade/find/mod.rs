@@ -1,4 +1,4 @@
-//! Finds each contestant's work in a folder of hand-ins, and accounts for every other file.
+//! Finds each contestant's work in a folder of hand-ins, and says why any other file is not used.
 
 mod choose;
 mod download;

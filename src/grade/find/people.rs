@@ -1,4 +1,4 @@
-//! Tells apart people of one name, and notices one person under two.
+//! Tells apart people who have the same name, and warns when two names may be one person.
 
 use std::collections::{HashMap, HashSet};
 

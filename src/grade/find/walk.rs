@@ -1,4 +1,5 @@
-//! Lists everything in a folder of hand-ins, with its zips unpacked and its litter left out.
+//! Lists the files in a folder of hand-ins. It unpacks zips, and skips what file managers leave,
+//! such as `__MACOSX`.
 
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};

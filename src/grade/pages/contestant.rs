@@ -1,4 +1,4 @@
-//! One contestant's page: for the jury, or to be handed out.
+//! One contestant's HTML page, in two versions: one for the jury, and one for the contestant.
 
 use maud::{Markup, PreEscaped, html};
 

@@ -1,4 +1,4 @@
-//! `index.html`: the scoreboard, and all that is said of the class as a whole.
+//! `index.html`: the scoreboard, and the other results for the whole class.
 
 use maud::{Markup, html};
 

@@ -1,4 +1,5 @@
-//! One problem's section of the index: a histogram, its groups, and the map of tests.
+//! One problem's section of `index.html`: a histogram of scores, its groups, and a grid of verdicts
+//! by contestant and test (the "map").
 
 use maud::{Markup, html};
 

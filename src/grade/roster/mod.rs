@@ -1,4 +1,4 @@
-//! The list of a class, from a CSV file as spreadsheets save it.
+//! Reads the roster, the list of a class's students, from a CSV file.
 
 mod table;
 

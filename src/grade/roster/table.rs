@@ -1,4 +1,4 @@
-//! Cuts a roster's text into rows and cells, whichever separator it has.
+//! Parses a roster's text into rows and cells, whichever separator it has.
 
 use unicode_normalization::UnicodeNormalization;
 

@@ -1,4 +1,5 @@
-//! Who has each fingerprint, among the sources for one problem, and how much it weighs.
+//! An index from each fingerprint to the sources that have it, for one problem. Common fingerprints
+//! get less weight.
 
 use std::borrow::Cow;
 

@@ -1,5 +1,5 @@
-//! Ranks the pairs of sources that are most alike. It is a lead for a person, and no score
-//! depends on it.
+//! Plagiarism detection: ranks the pairs of sources that are most alike. The result is for a person
+//! to review, and no score depends on it.
 
 mod changes;
 mod fingerprints;

@@ -1,4 +1,5 @@
-//! Jury programs: read at once, and built only if they have to run.
+//! A jury program, such as a checker or a generator. Its source is read at once, but it is compiled
+//! only when it has to run.
 
 use std::sync::{Arc, OnceLock};
 

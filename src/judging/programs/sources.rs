@@ -1,4 +1,4 @@
-//! Reads sources as a problem has it: with its graders, constants and resources.
+//! Reads a source, and adds what the problem supplies for it: graders, constants and resources.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! One program on one test: its passes, a second run of each whose time is in doubt, and the check.
+//! Runs one program on one test: runs each pass, repeats a pass whose measured time is in doubt,
+//! and checks the output.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

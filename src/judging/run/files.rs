@@ -1,4 +1,5 @@
-//! Gives a program its input and finds its output, and says so if that went to the wrong place.
+//! Connects a program's input and output, as standard streams or as named files. It also gives a
+//! hint if the program used the wrong ones.
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;

@@ -1,4 +1,4 @@
-//! The scheduler's way in for submissions that arrive one by one, from any number of threads.
+//! Schedules submissions that arrive one by one, from any number of threads.
 //!
 //! As in a batch, one worker builds a submission and takes its tests in order. Others help it only
 //! while no submission is waiting to be begun, and they decide that anew before each test.

@@ -1,4 +1,4 @@
-//! The scheduler. Its unit of work is one test run, so one slow submission idles no core.
+//! The scheduler. Its unit of work is one test run, so a slow submission leaves no core idle.
 //!
 //! A worker builds a submission and takes its tests in order, which wastes no run on a test that
 //! turns out to be needless. When no submission is left to begin, it helps with those of others.

@@ -1,4 +1,4 @@
-//! Gathers one submission's attempts, in whatever order they end, into its report.
+//! Collects one submission's test results, in whatever order they finish, into its report.
 
 use crate::judging::{Attempt, Submission};
 use crate::report::{GroupReport, Report, TestReport, first_failure};

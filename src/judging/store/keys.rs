@@ -1,7 +1,7 @@
 //! The keys of stored results: everything that a build or a test's result depends on.
 //!
-//! The model is taken apart here without `..`, so that a new field does not compile until it is
-//! either part of a key or named as none.
+//! The model's structs are destructured here without `..`, so that a new field does not compile
+//! until it is either added to a key or explicitly ignored.
 
 use crate::cache::{Cache, Digest};
 use crate::check::Terms;

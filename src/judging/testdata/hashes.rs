@@ -1,4 +1,5 @@
-//! `hashes.toml`: what a problem's tests must be, committed in their place.
+//! `hashes.toml`: the expected hashes of a problem's tests, which are committed instead of the
+//! tests.
 
 use std::fmt;
 use std::path::Path;

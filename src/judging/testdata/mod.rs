@@ -1,5 +1,5 @@
-//! Makes a problem's tests, validates them, holds them to their hashes, and makes them again if the
-//! cache loses them.
+//! Generates a problem's tests, validates them, checks their hashes, and generates them again if
+//! they go missing from the cache.
 
 mod generate;
 pub mod hashes;

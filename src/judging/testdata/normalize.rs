@@ -1,4 +1,4 @@
-//! Test data on disk, made the same however it was saved.
+//! Normalises the line ends and byte-order marks of test files.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};

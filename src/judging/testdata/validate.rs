@@ -1,4 +1,4 @@
-//! Runs a problem's input validators, each in its own style.
+//! Runs a problem's input validators, each with its own calling convention.
 
 use std::collections::BTreeMap;
 use std::fs::File;

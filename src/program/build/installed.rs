@@ -1,4 +1,4 @@
-//! What is installed where a language's programs can read, as one hash.
+//! Hashes the metadata of the installed headers and libraries that a language's programs can read.
 //!
 //! A compilation error or a crash may be due to a missing header or library. Such a result holds
 //! only for as long as this hash stays the same.

@@ -1,6 +1,6 @@
 //! Work that all sources of a language share, such as compiling Go's standard library.
 //!
-//! It is done once, with no contestant's file in sight, and compilers can only read the result.
+//! It is done once, without access to any contestant's file. Compilers can only read the result.
 
 use std::fs::File;
 use std::sync::Arc;

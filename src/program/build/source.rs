@@ -1,4 +1,5 @@
-//! Sources, as a compiler is given them: in UTF-8, under plain names, with what they include.
+//! Prepares sources for a compiler: in UTF-8, with safe file names, and with the files they
+//! include.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! Languages as data: the built-in table, what `judge.toml` makes of it, and the host's toolchains.
+//! Language definitions: the built-in table, the overrides in `judge.toml`, and the host's
+//! toolchains.
 
 mod entry;
 mod locate;

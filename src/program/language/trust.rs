@@ -1,4 +1,5 @@
-//! Where a setting came from, and so what it may do. `docs/trust.md` lists the settings.
+//! The trust level of a language setting, which depends on where the setting came from.
+//! `docs/trust.md` lists the settings.
 //!
 //! Any language's commands run in the sandbox, whoever wrote them. What needs trust is showing
 //! them more of the host: by `reads`, or by naming a tool, whose folders come with it.

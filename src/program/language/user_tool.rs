@@ -1,4 +1,5 @@
-//! The only programs that run outside the sandbox: the user's own tools, asked where they are.
+//! Runs the user's own tools to ask where they are installed. They are the only programs that run
+//! outside the sandbox.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -1,4 +1,4 @@
-//! Draws a source with its lines numbered and its tokens coloured.
+//! Renders a source as HTML, with line numbers and syntax highlighting.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-//! Draws reports as HTML that needs no network, and no script to be read.
+//! Renders reports as HTML that can be read offline and without JavaScript.
 //!
 //! All markup is made by `maud`, which escapes whatever is not a literal of ours.
 

@@ -1,4 +1,4 @@
-//! Draws one judged submission: its score, groups, tests and source.
+//! Renders one judged submission as HTML: its score, groups, tests and source.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! Decides on the calls that the seccomp filter hands to the helper.
+//! Allows or refuses the system calls that the seccomp filter passes to the helper.
 //!
 //! It refuses what is forbidden and remembers it for the message. It also notes what `/proc` does
 //! not show: the signals that a run sends, and what it maps. What it allows, it decides from

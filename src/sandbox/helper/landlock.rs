@@ -1,4 +1,4 @@
-//! What a program may open in the `landlock` mode.
+//! The Landlock rules: which files a program may open in the `landlock` mode.
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd, RawFd};

@@ -1,4 +1,4 @@
-//! Keeps the highest use of CPU time, memory and output that a run has been seen to reach.
+//! Records a run's peak use of CPU time, memory and output.
 
 use std::time::Duration;
 

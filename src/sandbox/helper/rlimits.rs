@@ -1,4 +1,4 @@
-//! The kernel's limits on a program, and what follows where the host's own are lower.
+//! Sets a program's resource limits (rlimits), and handles a host whose own limits are lower.
 
 use std::time::Duration;
 

@@ -1,4 +1,5 @@
-//! One request from start to finish: the view, the work folder, the program, the reply.
+//! Handles one request in the helper: sets up the readable files and the work folder, runs the
+//! program, and replies.
 
 use std::fs::File;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};

@@ -1,4 +1,5 @@
-//! Thin wrappers for system calls that `rustix` lacks, or that must carry the [`pass`].
+//! Thin wrappers for system calls that `rustix` lacks, or that must carry the [`pass`], a secret
+//! number that lets the helper's own calls through the seccomp filter.
 
 use std::arch::asm;
 use std::ffi::{CStr, CString};

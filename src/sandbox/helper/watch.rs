@@ -1,4 +1,4 @@
-//! Follows one running program to its end, and gathers the evidence.
+//! Monitors one running program until it ends, and collects its exit status and resource use.
 
 use std::fs::File;
 use std::os::fd::{AsFd, BorrowedFd};

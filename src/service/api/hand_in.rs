@@ -1,4 +1,4 @@
-//! Takes a submission in: reads it within bounds, checks it, and stores it.
+//! Receives a new submission: reads it up to a size limit, validates it, and stores it.
 
 use std::sync::Arc;
 use std::time::Duration;

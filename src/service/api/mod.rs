@@ -1,5 +1,5 @@
-//! The routes. Each handler describes itself for `/openapi.json`, and tests hold that to the real
-//! replies. The doc comments of handlers and reply types are part of that document.
+//! The HTTP routes. Each handler describes itself for `/openapi.json`, and tests compare that with
+//! the real replies. The doc comments of handlers and reply types are part of that document.
 
 mod events;
 mod hand_in;

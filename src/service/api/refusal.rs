@@ -1,4 +1,4 @@
-//! Every reply that is not a success: a status, a code for programs, and words for people.
+//! The API's error replies: an HTTP status, an error code and a message.
 
 use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};

@@ -1,4 +1,4 @@
-//! The two tokens, and what each lets a request do.
+//! Authentication: the operator's and the submitter's bearer tokens, and what each permits.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Where NATS is, and how to be let in.
+//! The address and the credentials for connecting to NATS.
 
 use std::path::PathBuf;
 

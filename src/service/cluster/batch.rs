@@ -1,4 +1,4 @@
-//! Has a class's submissions judged by workers.
+//! Sends the submissions of `judge grade` to workers, and collects the results.
 //!
 //! A job is named by its content, and its owner by the output folder. So after an interruption the
 //! same command finds its results, whether they are on the disk or still in NATS.

@@ -1,8 +1,8 @@
 //! A problem as a worker gets it: the model that its loader made, and the files that the model names.
 //!
-//! So every format travels alike, and nothing else leaves the owner's folders. Tests travel made,
-//! without generators, validators or solutions. Jury programs travel as they were read, with what
-//! they include. In place of each path stands the hash of its file.
+//! So every format is sent the same way, and no other file of the package is sent. Tests are sent
+//! already generated, without generators, validators or solutions. Jury programs are sent as they
+//! were read, with what they include. Each path is replaced by the hash of its file.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;

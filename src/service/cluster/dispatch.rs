@@ -1,4 +1,5 @@
-//! The owner's side: sends jobs, takes results, and sends again what NATS does not hold.
+//! The side of the owner (`judge serve` or `judge grade`): sends jobs, receives results, and
+//! resends the jobs that NATS has lost.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{HashMap, HashSet, VecDeque};

@@ -1,4 +1,4 @@
-//! The page at `/`. It is an empty shell that calls the API, so it shows nothing without a token.
+//! The web page at `/`. It gets all its data from the API, so it shows nothing without a token.
 
 use maud::html;
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};

@@ -1,4 +1,4 @@
-//! The database's tables, and the steps from each version of them to the next.
+//! The database's tables, and the migrations between its versions.
 
 use std::path::Path;
 

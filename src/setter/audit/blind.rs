@@ -1,4 +1,5 @@
-//! Blind spots: places at which a kind of mutation survives on every test.
+//! Finds a checker's blind spots: positions in the output at which it accepts one kind of mutation
+//! on every test. A mutation that the checker accepts is said to survive.
 //!
 //! A changed value can be another right answer, so one survivor proves nothing. A mutation that
 //! always survives is an error, unless the audit sees why a sound checker would let it: each

@@ -1,4 +1,4 @@
-//! Puts outputs before the checker under test.
+//! Runs the checker under test on given outputs.
 
 use std::fs::File;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

@@ -1,4 +1,4 @@
-//! The kinds of change that are made to a right output.
+//! The kinds of mutation that are applied to a correct output.
 
 /// Those before [`MutationKind::Above`] break its form, and the others change a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

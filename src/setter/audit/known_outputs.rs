@@ -1,4 +1,5 @@
-//! Outputs whose marks are known: the reference outputs, and the package's checker cases.
+//! Tests the checker on outputs whose scores are known: the reference outputs, and the package's
+//! checker cases.
 
 use super::harness::{CheckerHarness, credit, marks, result};
 use crate::check::{Case, Check, Opinion};

@@ -1,4 +1,4 @@
-//! Outputs that cannot be right, so that marks for even one of them are a fault.
+//! Reports malformed outputs that the checker gave points for. Even one is a fault.
 
 use super::harness::CheckerHarness;
 use super::kind::MutationKind::{self, *};

@@ -1,4 +1,4 @@
-//! The changes that are made to a right output.
+//! Generates the mutants of a correct output: copies of it with a change, to test the checker on.
 
 use super::kind::MutationKind;
 use super::place::{LETTERS, LINES, Position, Spot, TOKENS, picked};

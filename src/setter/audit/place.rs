@@ -1,4 +1,4 @@
-//! Places in an output, named so that they mean the same in outputs of different lengths.
+//! Positions in an output, such as "the last line", that mean the same in outputs of any length.
 
 /// Which of `of` things.
 #[derive(Clone, Copy, Debug)]

@@ -1,4 +1,4 @@
-//! Chooses the right outputs to mutate.
+//! Chooses which correct outputs to mutate.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,5 @@
-//! The kinds of blind spot: what shows each, and what proves it.
+//! The rules for finding a checker's blind spots: which accepted mutations suggest each kind, and
+//! what proves that it is a fault.
 
 use super::kind::MutationKind::{self, *};
 use super::reference_output::are_stated;

@@ -1,4 +1,4 @@
-//! Has the checker judge the mutants, and finds what is a fault even if it happens only once.
+//! Runs the checker on the mutated outputs, and reports the faults that a single result proves.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 

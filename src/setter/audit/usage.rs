@@ -1,4 +1,5 @@
-//! Learns from the right outputs what outputs look like.
+//! Collects patterns from the correct outputs: which values and letters occur where, which lines
+//! are permutations, and how "no solution" is written.
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -1,4 +1,4 @@
-//! How outputs are checked, in the terms that both formats can be given.
+//! Converts a problem's checker or comparison to a form that both Kattis and Hydro exports can use.
 
 use super::refusal;
 use crate::check::{Comparison, KattisFlags, Protocol, Scale};

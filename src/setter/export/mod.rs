@@ -1,4 +1,5 @@
-//! Writes a problem as a package for another judge. What that judge lacks is refused by name.
+//! Writes a problem as a package for another judge. A feature that the other judge lacks is an
+//! error that names the feature.
 
 mod checker;
 mod hydro;

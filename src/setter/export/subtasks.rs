@@ -1,4 +1,4 @@
-//! A problem's scoring as a flat list of subtasks, which is what both formats can be given.
+//! Converts a problem's scoring to a flat list of subtasks, for both Kattis and Hydro exports.
 
 use super::refusal;
 use crate::problem::Problem;

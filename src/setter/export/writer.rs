@@ -1,4 +1,4 @@
-//! A package that is yet to be written, as a folder or as a zip.
+//! Collects the files of an exported package, and writes them as a folder or a zip.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Seek};

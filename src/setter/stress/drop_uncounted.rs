@@ -1,4 +1,4 @@
-//! Edits that drop lines, tokens and letters which no count announces.
+//! Shrinks an input by removing lines, tokens and letters whose number the input does not state.
 
 use super::lists::{COUNT_LINES, FIELDS, chunks, width};
 use crate::setter::tokens::{Edit, Span, TokenizedText, put};

@@ -1,4 +1,5 @@
-//! Guesses which number of an input announces which lists, and drops elements along with it.
+//! Shrinks an input's lists: guesses which number is the length of which lists, then removes
+//! elements and lowers that number to match.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Edits that lower numbers.
+//! Shrinks an input by making its numbers smaller.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! Makes a failing input smaller, with no grammar.
+//! Makes a failing input smaller, without knowing its format.
 //!
 //! Every step guesses at an edit. The validator says whether the guess was legal, and the source
 //! whether it still fails. Guesses are tried in a fixed order and the first that holds is kept, so

@@ -1,4 +1,4 @@
-//! Unpacks zips as people make them, without being led out of the folder or into a bomb.
+//! Unpacks zips, with any usual encoding of names, and guards against path traversal and zip bombs.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufReader, Read};

@@ -1,3 +1,5 @@
+//! Tests of unpacking zips, including damaged and hostile ones.
+
 use std::io::{Cursor, Write};
 
 use proptest::prelude::*;

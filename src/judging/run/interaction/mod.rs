@@ -4,11 +4,11 @@
 //!
 //! The order in which two programs end is a race, so it is never looked at. The judge holds the
 //! pipes open instead. When the submission fails, the jury's program sees no end of input, and goes
-//! on with what was said before. If it then rejects, the fault was in those words: a wrong answer.
-//! If it comes to wait for more, it had found no fault, and the submission's failure stands.
+//! on with what it has received. If it then rejects, the fault was in that output: a wrong answer.
+//! If it blocks waiting for more, it had found no fault, and the submission's failure stands.
 //!
-//! The pipes are bare, so the judge does not know what was said. A jury program that fails is
-//! therefore tried again with a transcript, which shows whether the submission brought that about.
+//! The pipes connect the programs directly, so the judge does not see the data. A jury program that
+//! fails is therefore run again with a transcript, which shows whether the submission caused that.
 //!
 //! # Pipes in the place of FIFOs
 //!

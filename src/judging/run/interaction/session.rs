@@ -1,4 +1,4 @@
-//! The programs of one interaction as they run: their pipes, their ends, and the clock.
+//! Supervises the programs of one interaction as they run: their pipes, their exits and the time.
 
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};

@@ -1,4 +1,4 @@
-//! What was said in an interaction, in the form of Kattis's `.interaction` files.
+//! The transcript of an interaction, in the format of Kattis's `.interaction` files.
 
 use std::path::{Path, PathBuf};
 
