@@ -127,3 +127,14 @@ fn a_missing_last_line_feed_is_named_to_one_who_may_have_counted_on_it() {
     let judged = reports(&desk, "p length.c sum.c");
     assert_eq!([told(&judged[0]), told(&judged[1])], [1, 0]);
 }
+
+#[test]
+fn a_cms_program_that_asks_for_python_2_gets_the_language_of_that_name() {
+    let desk = desk();
+    cms(&desk, 1, "");
+    let language =
+        "[languages.python2]\nname = 'Python 2'\nsuffix = 'py'\nrun = 'sh {dir}/{source}'";
+    desk.write("judge.toml", language)
+        .write("p/cor/correttore.py", "#!/usr/bin/env python2\necho 0.5");
+    assert_eq!(scores(&desk, "p sum.c"), "50");
+}

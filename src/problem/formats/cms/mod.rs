@@ -3,7 +3,7 @@
 mod plan;
 mod solutions;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::document::Field;
@@ -23,6 +23,8 @@ const MANIFEST: &str = "task.yaml";
 
 /// task-maker writes `task.yaml` from this file, in which some defaults differ.
 const ORIGINAL: &str = "task.yaml.orig";
+
+const PYTHON_2: &str = "python2";
 
 const KEYS: &str = "name nome_breve title nome time_limit timeout memory_limit memlimit n_input \
     total_value public_testcases risultati output_only infile outfile score_type \
@@ -54,6 +56,9 @@ pub fn load(package: &Package) -> Result<Problem> {
     let tests = loader.tests(&plan, &task, reference.is_some())?;
     let mut jury = solutions::load(package, reference, &plan)?;
     let validator = jury.note(loader.validator(&plan)).flatten();
+    if let Some(validator) = &validator {
+        jury.note(require_its_python(package, &validator.source));
+    }
     jury.validators.extend(validator);
     let decimals = |text: &str| text.parse().ok().filter(|decimals| *decimals <= 15);
     let decimals = config.get("score_precision").parsed("0 to 15", decimals)?;
@@ -157,7 +162,7 @@ impl Loader<'_> {
             entries.retain(|entry| entry.stem() == stem && !entry.is_folder && !is_header(entry));
             entries.sort_by_key(|entry| (!package.is_source(&entry.path), !is_program(entry)));
             if let Some(entry) = entries.into_iter().next() {
-                return package.program(entry.path).map(Some);
+                return program(package, entry.path).map(Some);
             }
         }
         Ok(None)
@@ -247,6 +252,35 @@ impl Loader<'_> {
         let source = self.program(&["gen/validator", "gen/valida"])?;
         Ok(source.map(|source| Validator::called(source, ValidatorStyle::Cms, calls.enumerate())))
     }
+}
+
+/// The program at `path`. One whose first line asks for Python 2 gets it, if the table has that.
+fn program(package: &Package, path: PathBuf) -> Result<JurySource> {
+    let has_it = package.settings.languages.by_id(PYTHON_2).is_ok();
+    Ok(JurySource {
+        language: (has_it && asks_for_python_2(package, &path)).then(|| PYTHON_2.to_owned()),
+        ..package.program(path)?
+    })
+}
+
+fn asks_for_python_2(package: &Package, path: &Path) -> bool {
+    let text = package.text(path).unwrap_or_default();
+    let line = text.lines().next().and_then(|it| it.strip_prefix("#!"));
+    let mut words = line.unwrap_or_default().split(['/', ' ']);
+    words.any(|word| word.starts_with(PYTHON_2) || ["pypy", "pypy2"].contains(&word))
+}
+
+/// Tells of a validator that is run by another Python than it asks for, and so may refuse anything.
+fn require_its_python(package: &Package, source: &JurySource) -> Result<()> {
+    if source.language.is_some() || !asks_for_python_2(package, &source.path) {
+        return Ok(());
+    }
+    let path = source.path.display();
+    Err(
+        Error::usage(format!("{path} asks for Python 2, but is run as Python 3")).help(format!(
+            "define [languages.{PYTHON_2}] in judge.toml; docs/formats.md shows how"
+        )),
+    )
 }
 
 fn is_header(entry: &Entry) -> bool {

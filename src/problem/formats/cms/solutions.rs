@@ -30,7 +30,7 @@ pub fn load(package: &Package, reference: Option<JurySource>, plan: &Plan) -> Re
                 Demand::Permitted(vec![Accepted]),
             ));
         }
-        jury.declare(package.program(entry.path)?, claims);
+        jury.declare(super::program(package, entry.path)?, claims);
     }
     jury.reference = reference;
     Ok(jury)
