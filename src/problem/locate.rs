@@ -212,7 +212,10 @@ impl Place {
         if problem.tests.len() > MAX_TESTS {
             return Err(too_many_tests().within(&problem.id));
         }
-        problem.reading.format = format;
+        // A loader may have a more exact name for what it read.
+        if problem.reading.format.is_empty() {
+            problem.reading.format = format;
+        }
         problem.reading.renamings = self.renamings().collect();
         problem.reading.unused = self.explain(account::unused(&self.package, &problem))?;
         problem.warnings.extend(self.package.take_warnings());

@@ -47,6 +47,7 @@ pub fn load_exported(package: &Package) -> Result<Problem> {
         title: about.top().get("title").text()?.unwrap_or(problem.title),
         aliases: about.top().get("pid").texts()?,
         base: package.folder.clone(),
+        reading: Default::default(),
         ..problem
     })
 }
@@ -83,6 +84,9 @@ pub fn load(package: &Package) -> Result<Problem> {
         checker,
         ..package.problem(tests, scheme, Comparison::Hydro)
     };
+    if name.is_none() {
+        problem.reading.format = "plain folder, read as Hydro reads one";
+    }
     let calls = (0..problem.tests.len()).map(|test| (test, Vec::new()));
     let source = validator.and_then(|source| problem.jury.note(source));
     let validator = source.map(|source| Validator::called(source, ValidatorStyle::Testlib, calls));
