@@ -20,8 +20,12 @@ type Question = &'static [&'static str];
 /// sandbox, so they are not data that a problem set could change.
 const LOCATORS: &[(&str, Question)] = &[
     ("rustc", &["--print", "sysroot"]),
-    ("python", &["-I", "-c", "import sys; print(sys.prefix)"]),
-    ("pypy", &["-I", "-c", "import sys; print(sys.prefix)"]),
+    // Python 2 has no `-I`. These two flags do as much for a command that imports only `sys`.
+    (
+        "python",
+        &["-E", "-s", "-c", "import sys; print(sys.prefix)"],
+    ),
+    ("pypy", &["-E", "-s", "-c", "import sys; print(sys.prefix)"]),
     ("go", &["env", "GOROOT"]),
     ("node", &["-p", "path.resolve(process.execPath, '../..')"]),
 ];

@@ -45,9 +45,26 @@ pub fn references(
             tests_named(refused.iter().map(|it| harness.name(it.0))),
             result(check)
         );
-        let finding = Finding::error("answer-refused", message).on(&data[*test]);
+        // Some packages have a placeholder for each answer, and no solution to show that.
+        let problem = &harness.prepared.problem;
+        let may_be_hints = problem.has_foreign_checker()
+            && !matches!(problem.checker, CheckerKind::BuiltIn(_))
+            && !(problem.jury.all_solutions().iter()).any(|it| it.is_accepted())
+            && refused.len() == data.len()
+            && refused.iter().all(|it| it.1.opinion != Opinion::Failed);
+        let (level, help) = match may_be_hints {
+            true => (
+                Level::Warning,
+                "if the answers are no outputs, add an accepted solution; without one the checker cannot be tried",
+            ),
+            false => (
+                Level::Error,
+                "correct the checker, or the answer if that is what is wrong",
+            ),
+        };
+        let finding = Finding::new(level, "answer-refused", message).on(&data[*test]);
         let finding = finding.file("output.txt", &data[*test].answer);
-        findings.push(finding.help("correct the checker, or the answer if that is what is wrong"));
+        findings.push(finding.help(help));
     }
     rights.extend(passed.into_iter().map(|(test, _)| KnownOutputs {
         test,

@@ -138,3 +138,16 @@ fn a_cms_program_that_asks_for_python_2_gets_the_language_of_that_name() {
         .write("p/cor/correttore.py", "#!/usr/bin/env python2\necho 0.5");
     assert_eq!(scores(&desk, "p sum.c"), "50");
 }
+
+#[test]
+fn a_placeholder_for_each_answer_is_no_fault_of_the_checker() {
+    let desk = desk();
+    let checker = "import sys\nread = lambda at: open(sys.argv[at], 'rb').read().split()\n\
+        exit(read(2) != [b'%d' % sum(map(int, read(1)))])";
+    desk.write("p/config.yaml", "checker_type: testlib\nchecker: chk.py")
+        .write("p/chk.py", checker)
+        .write("p/1.in", "1 10\n")
+        .write("p/1.out", "see the checker\n");
+    desk.judge("audit p")
+        .expect(0, &["warning[answer-refused]"]);
+}
