@@ -84,6 +84,20 @@ pub fn syzoj(code: i32, outcome: &Outcome, terms: &Terms) -> Result<Check> {
     Ok(check.rounded(terms, |fraction, worth| (fraction * worth).to_f64()))
 }
 
+/// The file in which one of SYZOJ's interactors leaves its score.
+pub const SYZOJ_SCORE: &str = "score.txt";
+
+/// A score of -1 says that the submission broke the rules of the dialogue.
+pub fn syzoj_interactor(outcome: &Outcome) -> Result<Check> {
+    let message = first_lines(&outcome.stderr, MESSAGE_LINES);
+    let word = outcome.file(SYZOJ_SCORE).map(first_word).transpose()?;
+    Ok(match word.as_deref() {
+        None => Check::failed(format!("wrote no {SYZOJ_SCORE}: {message}")),
+        Some("-1") => Check::wrong(format!("the interaction is invalid: {message}")),
+        Some(word) => share(word, &Score::whole(100), &message),
+    })
+}
+
 /// The credit for `number` out of `full`.
 pub fn share(number: &str, full: &Score, message: &str) -> Check {
     match Score::parse(number).filter(|score| !score.is_negative() && score <= full) {

@@ -7,7 +7,8 @@ use std::fs::File;
 use std::io;
 
 use super::cursor::{Cursor, is_blank, is_space};
-use super::{Comparison, foreign, lemon, stock};
+use super::{Comparison, DmojComparison, Terms, by_lines, foreign, lemon, stock};
+use crate::score::Score;
 
 /// A longer token is not taken for a number.
 pub const MAX_NUMBER: usize = 64 << 10;
@@ -28,8 +29,8 @@ pub struct Difference {
 pub enum Flaw {
     Output(&'static str),
     Answer(&'static str),
-    /// There is no one place: the files hold other numbers, in whatever order.
-    Collection,
+    /// There is no one place: the files hold others of these things, in whatever order.
+    Collection(&'static str),
 }
 
 pub type Compared = io::Result<Option<Difference>>;
@@ -60,11 +61,35 @@ impl Comparison {
             Comparison::Cms => foreign::tokens_by_line(&mut pair, false),
             Comparison::Hydro => foreign::hydro(&mut pair),
             Comparison::HydroStrict => foreign::hydro_strict(&mut pair),
+            Comparison::Syzoj => by_lines::syzoj(&mut pair),
+            Comparison::Dmoj(kind) => by_lines::dmoj(&mut pair, kind),
             Comparison::LemonLines => lemon::lines(&mut pair),
             Comparison::LemonTokens => lemon::tokens(&mut pair),
             Comparison::LemonDiff => foreign::diff_but_for_spaces(&mut pair),
             Comparison::LemonReals(decimals) => lemon::reals(&mut pair, decimals),
         }
+    }
+}
+
+impl Comparison {
+    /// What an output that differs from the answer still earns, if anything.
+    pub(super) fn share(
+        self,
+        output: &File,
+        answer: &File,
+        terms: &Terms,
+    ) -> io::Result<Option<Score>> {
+        let Comparison::Dmoj(
+            kind @ (DmojComparison::LineCount | DmojComparison::LineMatches { .. }),
+        ) = self
+        else {
+            return Ok(None);
+        };
+        let mut pair = Cursors {
+            output: Cursor::new(output)?,
+            answer: Cursor::new(answer)?,
+        };
+        Ok(by_lines::Texts::read(&mut pair)?.share(kind, &terms.arguments))
     }
 }
 

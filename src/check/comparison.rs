@@ -33,6 +33,40 @@ pub enum Comparison {
     LemonDiff,
     /// Lemon's mode 3, with this many decimals.
     LemonReals(u8),
+    /// SYZOJ's `diff -Bb`.
+    Syzoj,
+    Dmoj(DmojComparison),
+}
+
+/// One of DMOJ's built-in checkers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DmojComparison {
+    /// The same tokens on each line that has any.
+    Standard,
+    /// With this many decimals.
+    Floats(i32, ErrorMode),
+    Identical,
+    /// `rstripped`.
+    Stripped {
+        skips_empty: bool,
+    },
+    SortedLines,
+    SortedTokens,
+    /// `easy`: the same characters in any order and case.
+    Characters,
+    /// Each right line earns an equal share.
+    LineCount,
+    /// Each right line earns by its weight, which [`super::Terms::arguments`] holds.
+    LineMatches {
+        needs_all_lines: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ErrorMode {
+    Either,
+    Absolute,
+    Relative,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -127,6 +161,18 @@ impl fmt::Display for Comparison {
             Comparison::LemonLines => "lemon-lines",
             Comparison::LemonTokens => "lemon-tokens",
             Comparison::LemonDiff => "lemon-diff",
+            Comparison::Syzoj => "syzoj",
+            Comparison::Dmoj(DmojComparison::Standard) => "dmoj",
+            Comparison::Dmoj(DmojComparison::Floats(decimals, _)) => {
+                return write!(f, "dmoj-floats 1e{}", -decimals);
+            }
+            Comparison::Dmoj(DmojComparison::Identical) => "dmoj-identical",
+            Comparison::Dmoj(DmojComparison::Stripped { .. }) => "dmoj-rstripped",
+            Comparison::Dmoj(DmojComparison::SortedLines) => "dmoj-sorted",
+            Comparison::Dmoj(DmojComparison::SortedTokens) => "dmoj-unordered",
+            Comparison::Dmoj(DmojComparison::Characters) => "dmoj-easy",
+            Comparison::Dmoj(DmojComparison::LineCount) => "dmoj-linecount",
+            Comparison::Dmoj(DmojComparison::LineMatches { .. }) => "dmoj-linematches",
             Comparison::LemonReals(decimals) => return write!(f, "lemon-reals 1e-{decimals}"),
         })
     }

@@ -6,7 +6,7 @@ use std::os::unix::fs::FileExt;
 
 use super::compare::{Difference, Flaw, number};
 use super::cursor::{Cursor, is_space};
-use super::{Check, Comparison};
+use super::{Check, Comparison, DmojComparison};
 use crate::util::text::{self, cut, one_line, without_cut_end, without_cut_start};
 
 /// Lines of the diff on each side of the difference.
@@ -37,6 +37,9 @@ fn view(comparison: Comparison) -> Excerpting {
     use Comparison::*;
     match comparison {
         Kattis(flags) if flags.space_change_sensitive => Excerpting::Bytes,
+        Dmoj(DmojComparison::Identical) => Excerpting::Bytes,
+        Dmoj(DmojComparison::Floats(..)) => Excerpting::Tokens,
+        Dmoj(_) | Syzoj => Excerpting::Lines,
         Exact | HydroStrict | LemonLines => Excerpting::Bytes,
         Lines | Cms | Hydro | LemonDiff | Stock(super::Stock("fcmp" | "lcmp")) => Excerpting::Lines,
         Tokens | Numbers(_) | Kattis(_) | Stock(_) | LemonTokens | LemonReals(_) => {
@@ -57,10 +60,10 @@ pub fn explain(
     let mut got = Side::new(output, difference.output - back)?;
     let mut expected = Side::new(answer, difference.answer - back)?;
     let mut message = match (&difference.flaw, view(comparison)) {
-        (Some(Flaw::Collection), _) => {
-            return Ok(Check::wrong(
-                "the numbers are not those of the answer, in any order",
-            ));
+        (Some(Flaw::Collection(things)), _) => {
+            return Ok(Check::wrong(format!(
+                "the {things} are not those of the answer, in any order"
+            )));
         }
         (Some(Flaw::Answer(kind)), _) => {
             let (token, line) = (cut(&one_line(expected.token()?), WIDTH), expected.line);

@@ -1,9 +1,11 @@
 //! Checks one output: by a built-in comparison, or by a special checker.
 
 mod answers;
+mod by_lines;
 mod compare;
 mod comparison;
 mod cursor;
+mod dmoj;
 mod explain;
 mod foreign;
 mod hydro;
@@ -19,10 +21,10 @@ mod tests;
 
 use std::fs::File;
 
-pub use comparison::{Comparison, KattisFlags, Stock};
+pub use comparison::{Comparison, DmojComparison, ErrorMode, KattisFlags, Stock};
 pub use probe::Doubt;
 pub use program::{CheckerProgram, Pass, Review};
-pub use protocol::{CheckerProtocol, Protocol, Scale, ScoreFiles, Terms};
+pub use protocol::{CheckerProtocol, DmojDialect, Protocol, Scale, ScoreFiles, Terms};
 
 use crate::sandbox::{Job, Outcome, Sandbox};
 use crate::score::Score;
@@ -146,7 +148,12 @@ impl Checker {
                 let comparison = terms.comparison.unwrap_or(*comparison);
                 let compare = || match comparison.first_difference(output, answer)? {
                     None => Ok(Check::credit(Score::one(), "")),
-                    Some(difference) => explain::explain(comparison, &difference, output, answer),
+                    Some(difference) => {
+                        let mut check = explain::explain(comparison, &difference, output, answer)?;
+                        let share = comparison.share(output, answer, terms)?;
+                        check.opinion = share.map_or(check.opinion, Opinion::Credit);
+                        std::io::Result::Ok(check)
+                    }
                 };
                 compare()
                     .map(Review::from)

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::fs::File;
 use std::sync::Arc;
 
-use super::{Case, Check, Opinion, Protocol, Scale, answers, hydro, kattis, testlib};
+use super::{Case, Check, Opinion, Protocol, Scale, answers, dmoj, hydro, kattis, testlib};
 use crate::program::build::Program;
 use crate::program::language::Language;
 use crate::sandbox::{Ending, Job, Limits, Outcome, Usage, memory_file, read_start};
@@ -138,7 +138,8 @@ impl CheckerProgram {
                 "output",
             ),
             Protocol::Qduoj => (&["input", "output"], "output"),
-            Protocol::Syzoj => (&[], "user_out"),
+            Protocol::Syzoj | Protocol::SyzojInteractor => (&[], "user_out"),
+            Protocol::Dmoj(it) => (dmoj::arguments(it, false, &pass.case.terms), "output"),
         };
         let mut job = self.job(
             pass,
@@ -160,8 +161,14 @@ impl CheckerProgram {
             arguments.extend(matches!(self.protocol, Protocol::Testlib(_)).then_some("-"));
             return self.job(pass, &arguments, [answer, (kattis::FEEDBACK, pass.input())]);
         }
-        let mut job = self.job(pass, &["input", TOUT, "answer"], [answer])?;
-        job.collect.push(TOUT.to_owned());
+        let (arguments, written): (&[&str], _) = match self.protocol {
+            Protocol::Testlib(Scale::Uoj) => (&["input", "/dev/stdin", "answer"], None),
+            Protocol::SyzojInteractor => (&[], Some(answers::SYZOJ_SCORE)),
+            Protocol::Dmoj(it) => (dmoj::arguments(it, true, &pass.case.terms), None),
+            _ => (&["input", TOUT, "answer"], Some(TOUT)),
+        };
+        let mut job = self.job(pass, arguments, [answer])?;
+        job.collect.extend(written.map(str::to_owned));
         Ok(job)
     }
 
@@ -212,7 +219,11 @@ impl CheckerProgram {
         }
         let code = match self.protocol {
             Protocol::Testlib(Scale::Hydro) => Some(("user_code", pass.code_file()?)),
-            Protocol::Syzoj => Some(("code", pass.code_file()?)),
+            Protocol::Syzoj | Protocol::SyzojInteractor => Some(("code", pass.code_file()?)),
+            Protocol::Dmoj(_) => {
+                job.env.push("PYTHONUNBUFFERED=1".to_owned());
+                None
+            }
             _ => None,
         };
         let others = pass
@@ -291,6 +302,8 @@ impl CheckerProgram {
             Protocol::Lemon => answers::lemon(code, outcome, terms),
             Protocol::Hustoj | Protocol::Qduoj => answers::exit_code(code, outcome),
             Protocol::Syzoj => answers::syzoj(code, outcome, terms),
+            Protocol::SyzojInteractor => answers::syzoj_interactor(outcome),
+            Protocol::Dmoj(dialect) => dmoj::read(code, outcome, dialect, terms),
         }
     }
 

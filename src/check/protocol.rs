@@ -23,6 +23,23 @@ pub enum Protocol {
     /// The files `input`, `user_out`, `answer` and `code`; 0 to 100 on standard output, which is
     /// rounded down to whole points.
     Syzoj,
+    /// An interactor with the files `input`, `answer` and `code`; 0 to 100 in `score.txt`.
+    SyzojInteractor,
+    /// Exit code 0 accepts, and 1 rejects. [`Terms::arguments`] replace the usual ones.
+    Dmoj(DmojDialect),
+}
+
+/// The `type` of one of DMOJ's bridged programs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DmojDialect {
+    /// `IN OUT ANS`, or `IN ANS` for an interactor.
+    Plain,
+    /// Also exit code 2, and 7 with `points N` out of [`Terms::worth`].
+    Testlib,
+    /// Also exit code 2, and 7 with `partial A/B`.
+    Coci,
+    /// `ANS OUT IN`; two lines of standard output may hold a share.
+    Peg,
 }
 
 impl Protocol {
@@ -35,7 +52,8 @@ impl Protocol {
             Protocol::Lemon => "lemon",
             Protocol::Hustoj => "hustoj",
             Protocol::Qduoj => "qduoj",
-            Protocol::Syzoj => "syzoj",
+            Protocol::Syzoj | Protocol::SyzojInteractor => "syzoj",
+            Protocol::Dmoj(_) => "dmoj",
         }
     }
 }
@@ -92,6 +110,9 @@ pub enum Scale {
     Hydro,
     /// A fraction, rounded down to whole points. More than 1 is full marks.
     Lemon,
+    /// A fraction, rounded to hundredths and then down to whole points. Only the prefix counts,
+    /// and an interactor is called as a checker whose OUT is its standard input.
+    Uoj,
 }
 
 /// What a Kattis validator's `score.txt` and `score_multiplier.txt` mean.

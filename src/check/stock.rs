@@ -164,7 +164,7 @@ fn unordered(pair: &mut Cursors) -> Compared {
             balance = balance.wrapping_sub(keys.hash_one(&tokens.expected));
             continue;
         } else if balance != 0 {
-            Flaw::Collection
+            Flaw::Collection("numbers")
         } else {
             return Ok(None);
         };

@@ -22,6 +22,9 @@ pub fn read(code: i32, outcome: &Outcome, scale: Scale, terms: &Terms) -> Result
 /// The prefix is read first, since macros can change every exit code and `_pc(n)` exits with n.
 pub(super) fn interpret(code: i32, stderr: &[u8], scale: Scale, terms: &Terms) -> Check {
     let text = first_lines(stderr, MESSAGE_LINES);
+    if scale == Scale::Uoj {
+        return by_first_word(&text, terms);
+    }
     // A checker may log before it concludes.
     let last = last_lines(stderr, 1);
     let by_prefix = [&text, &last]
@@ -40,6 +43,17 @@ pub(super) fn interpret(code: i32, stderr: &[u8], scale: Scale, terms: &Terms) -
     match scale {
         Scale::Hydro if code != 0 => hydros_score(&check, terms).unwrap_or(check),
         _ => check,
+    }
+}
+
+fn by_first_word(text: &str, terms: &Terms) -> Check {
+    let word = |text| str::split_once(text, char::is_whitespace).unwrap_or((text, ""));
+    match word(text.trim_start()) {
+        ("ok", reason) => Check::credit(Score::one(), reason),
+        ("points", rest) => partial(word(rest).0, Scale::Uoj, terms, word(rest).1),
+        ("FAIL", reason) => Check::failed(format!("reports a fault of the jury: {reason}")),
+        ("", _) => Check::failed("wrote no verdict on standard error"),
+        _ => Check::wrong(text.trim_start_matches("wrong answer ")),
     }
 }
 
@@ -109,6 +123,11 @@ fn partial(number: &str, scale: Scale, terms: &Terms, reason: &str) -> Check {
     let is_above_one = Score::parse(number).is_some_and(|score| score > one);
     match scale {
         Scale::Fraction => share(number, &one, reason),
+        Scale::Uoj => {
+            let percent = Score::parse(number).map(|it| (100.0 * it.to_f64() + 0.5).floor());
+            let percent = percent.map_or(number.to_owned(), |it| it.to_string());
+            share(&percent, &hundred, reason).rounded(terms, |it, worth| (it * worth).to_f64())
+        }
         Scale::Percent => share(number, &hundred, reason),
         Scale::Absolute => match &terms.worth {
             // A sample is worth nothing, and the checker does not know that it is one.

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 use super::formats::Package;
 use super::inventory::{self, Inventory, MAX_ENTRIES, extension, is_among, is_under, split, stem};
-use super::{CheckerKind, Input, JurySource, Kind, Problem, naming};
+use super::{CheckerKind, Input, JurySource, Kind, Part, Problem, naming};
 use crate::util::error::{Error, Result};
 use crate::util::text::{count, one_line};
 
@@ -311,17 +311,44 @@ impl Problem {
         programs.extend(jury.solutions.iter().map(|it| &it.source));
         programs.extend(jury.stress.iter().map(|it| &it.generator));
         let mut attached: Vec<_> = self.task.included.iter().flat_map(|it| &it.files).collect();
-        let invalid = jury.validators.iter().flat_map(|it| &it.invalid);
-        let mut files: Vec<&PathBuf> = invalid.map(|it| &it.0).collect();
+        let validators = jury
+            .validators
+            .iter()
+            .chain(&jury.declared.answer_validators);
+        let (mut files, mut inputs) = (Vec::new(), Vec::new());
+        for (specimen, _) in validators.flat_map(|it| &it.invalid) {
+            inputs.extend([&specimen.input].into_iter().chain(&specimen.answer));
+        }
         for test in &self.tests {
-            if let Input::File(path) = &test.input {
-                files.push(path);
-            } else if let Input::Generated(generation) = &test.input {
-                programs.push(&generation.generator);
-            }
+            inputs.extend(
+                [&test.input]
+                    .into_iter()
+                    .chain(&test.extras.recipe.saved_from),
+            );
             files.extend(&test.answer);
             attached.extend(&test.extras.files);
         }
+        while let Some(input) = inputs.pop() {
+            match input {
+                Input::File(path) => files.push(path),
+                Input::Generated(generation) => {
+                    programs.push(&generation.generator);
+                    files.extend(&generation.call.stdin);
+                    attached.extend(&generation.call.files);
+                }
+                Input::Joined(parts) => inputs.extend(parts),
+                Input::Text(_) => {}
+            }
+        }
+        attached.extend(
+            programs
+                .iter()
+                .flat_map(|it| &it.parts)
+                .filter_map(|part| match part {
+                    Part::File(file) => Some(file),
+                    Part::Written(..) => None,
+                }),
+        );
         attached.extend(programs.iter().flat_map(|it| &it.resources));
         files.extend(programs.iter().map(|it| &it.path));
         files.extend(attached.iter().map(|it| &it.path));

@@ -12,8 +12,8 @@ use crate::util::interrupt::TemporaryFolder;
 pub struct CachedFiles {
     /// By their canonical paths.
     pub files: HashMap<PathBuf, Arc<SealedFile>>,
-    /// What they can be unpacked from again.
-    pub zip: Option<PathBuf>,
+    /// What they can be unpacked from again. A zip comes before those that lie in it.
+    pub zips: Vec<PathBuf>,
     /// The cache that the zip is unpacked into, unless it is the default one.
     pub cache: Option<PathBuf>,
     /// The folder of a problem that was built in code. It lasts as long as the problem.
@@ -26,9 +26,11 @@ impl CachedFiles {
         let mut stamps = Vec::new();
         for path in paths.take_while(|_| !self.files.is_empty()) {
             let mut stamp = self.stamp(path)?;
-            if let (None, Some(zip)) = (&stamp, &self.zip) {
-                super::locate::unpacked(zip, self.cache.as_deref())
-                    .map_err(|error| lost(path, &error.to_string()))?;
+            if stamp.is_none() {
+                for zip in &self.zips {
+                    super::locate::unpacked(zip, self.cache.as_deref())
+                        .map_err(|error| lost(path, &error.to_string()))?;
+                }
                 stamp = self.stamp(path)?;
             }
             stamps.extend(stamp.ok_or_else(|| lost(path, "its package is not at hand as it was"))?);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::JurySource;
+use super::{Attachment, Input, JurySource, Validator};
 use crate::score::Score;
 use crate::score::verdict::Verdict;
 use crate::util::error::Error;
@@ -19,6 +19,38 @@ pub struct Declared {
     pub grader: Option<JurySource>,
     /// What is wrong with, or beyond the judge in, the parts that only `judge verify` needs.
     pub unchecked: Vec<Error>,
+    /// What makes it unfit for a contest, though it can be judged with. Each has a finding's id.
+    pub faults: Vec<(&'static str, Error)>,
+    /// A solution that is too slow must take this many times the time limit.
+    pub too_slow_factor: Option<f64>,
+    /// Whether line ends and byte-order marks in its tests are data, whatever the checker.
+    pub is_binary: bool,
+    /// Each must accept each answer. They read it on standard input, and all but Checktestdata
+    /// scripts get the input's file first.
+    pub answer_validators: Vec<Validator>,
+}
+
+/// Files that are there to try a validator on.
+#[derive(Clone, Debug)]
+pub struct Specimen {
+    /// What messages call it.
+    pub name: String,
+    pub input: Input,
+    pub answer: Option<Input>,
+    /// What a validator finds in its work folder.
+    pub files: Vec<Attachment>,
+}
+
+impl Specimen {
+    /// An input in a file.
+    pub fn at(path: std::path::PathBuf) -> Self {
+        Specimen {
+            name: path.display().to_string(),
+            input: Input::File(path),
+            answer: None,
+            files: Vec::new(),
+        }
+    }
 }
 
 /// One thing that a package says of one of its solutions.

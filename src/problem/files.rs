@@ -118,11 +118,6 @@ pub fn twins(one: &Path, other: &Path, test: &str) -> Error {
 }
 
 impl Pair {
-    /// The warning for the answer to a test `name` that has no input.
-    pub fn lacks_input(answer: &Path, name: &str) -> String {
-        format!("{} has no {name}.in, so it is not used", answer.display())
-    }
-
     /// The error for an input that needs an answer file and has none.
     pub fn lacks_answer(&self) -> Error {
         let name = &self.name;

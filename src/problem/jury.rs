@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::{Claim, Declared, Generation, JurySource};
+use super::{Claim, Declared, Generation, JurySource, Specimen};
 use crate::score::Score;
 use crate::score::verdict::Verdict;
 
@@ -34,7 +34,7 @@ pub struct Validator {
     /// The arguments of each call, by the test's index. A test that is not here gets its style's own.
     pub arguments: HashMap<usize, Vec<Vec<String>>>,
     /// Inputs that at least one of the validators must refuse, each with the arguments.
-    pub invalid: Vec<(PathBuf, Vec<String>)>,
+    pub invalid: Vec<(Specimen, Vec<String>)>,
 }
 
 /// How a validator is called. It always has the input on standard input.
@@ -46,6 +46,8 @@ pub enum ValidatorStyle {
     Kattis,
     /// The input's file comes before the other arguments. Exit code 0 accepts.
     Cms,
+    /// Exit code 0 accepts, and 1 refuses.
+    Checktestdata,
 }
 
 impl Validator {

@@ -87,16 +87,18 @@ impl Place {
         let rest = path.strip_prefix(outer).unwrap_or(Path::new(""));
         let mut real = (outer.canonicalize()).map_err(|cause| Error::unreadable(outer, cause))?;
         let (mut id, mut contest, mut zip) = (name_of(real.file_name()), None, None);
-        let mut cached = CachedFiles::default();
+        let mut cached = CachedFiles {
+            cache: cache.map(Path::to_owned),
+            ..CachedFiles::default()
+        };
         if archive::is_zip(&real) || cph::is_prob(&real) {
             id = match cph::is_prob(&real) {
                 true => cph::id_of(outer),
                 false => name_of(outer.file_stem()),
             };
             let Unpacked { folder, files } = unpacked(outer, cache)?;
-            cached.cache = cache.map(Path::to_owned);
             cached.files = (files.into_iter().map(|(path, it)| (path, Arc::new(it)))).collect();
-            cached.zip = Some(std::mem::replace(&mut real, folder));
+            cached.zips.push(std::mem::replace(&mut real, folder));
             zip = Some((outer.to_owned(), real.clone()));
         } else if real.is_file() && inventory::judge_of(&name_of(outer.file_name())).is_some() {
             contest = lemon::is_cdf(outer).then(|| outer.to_owned());
@@ -186,10 +188,15 @@ impl Place {
             let contest = lemon::Contest::read(&self.package, file)?;
             return Ok((lemon::FORMAT, contest.load(self.task.as_deref())?));
         }
-        if self.cached.zip.as_deref().is_some_and(cph::is_prob) {
+        if self.cached.zips.iter().any(|zip| cph::is_prob(zip)) {
             return Ok(("cph", cph::load(&self.package)?));
         }
         if !folder.join(native::MANIFEST).exists() {
+            let set = set
+                .map(ProblemSet::root)
+                .filter(|it| folder.starts_with(it));
+            let root = self.zip.as_ref().map(|zip| &*zip.1).or(set);
+            self.package.lies_in(root, self.cached.cache.as_deref());
             let (format, load) =
                 formats::detect(&self.package).unwrap_or((bare::FORMAT, bare::load));
             return Ok((format, load(&self.package)?));
@@ -220,7 +227,17 @@ impl Place {
         problem.reading.unused = self.explain(account::unused(&self.package, &problem))?;
         problem.warnings.extend(self.package.take_warnings());
         let settings = Arc::make_mut(&mut problem.settings);
-        settings.cached = Arc::clone(&self.cached);
+        // A loader may have unpacked a zip that lies in the package.
+        let inner = std::mem::replace(&mut settings.cached, Arc::clone(&self.cached));
+        if !inner.zips.is_empty() {
+            let files = self.cached.files.iter().chain(&inner.files);
+            settings.cached = Arc::new(CachedFiles {
+                files: (files.map(|(path, file)| (path.clone(), Arc::clone(file)))).collect(),
+                zips: [&self.cached.zips[..], &inner.zips].concat(),
+                cache: self.cached.cache.clone(),
+                ..CachedFiles::default()
+            });
+        }
         settings.packages.push(self.package.folder.clone());
         settings
             .packages

@@ -12,6 +12,7 @@ mod locate;
 mod model;
 mod naming;
 mod overrides;
+mod recipe;
 mod set;
 mod task;
 
@@ -26,6 +27,7 @@ pub use jury::*;
 pub use locate::contest;
 pub use model::*;
 pub use overrides::{Overrides, require_in_range};
+pub use recipe::*;
 pub use set::{PROBLEMS, ProblemSet, Settings};
 pub use task::*;
 

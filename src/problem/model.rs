@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Attachment, Extras, Io, Jury, Kind, Reading, Settings, Task};
+use super::{Attachment, Extras, Input, Io, Jury, Kind, Part, Reading, Settings, Task};
 use crate::check::{Comparison, Protocol};
 use crate::sandbox::Limits;
 use crate::score::{Scheme, Score};
@@ -61,6 +61,9 @@ pub struct JurySource {
     /// Put beside it when it is built. Checkers, interactors and managers find them in their work
     /// folder too.
     pub resources: Vec<Attachment>,
+    /// Built with it as a grader is with a submission, under their names from `base`. A source of
+    /// one file is then named `program`.
+    pub parts: Vec<Part>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -73,21 +76,6 @@ pub struct Test {
     pub answer: Option<PathBuf>,
     pub limits: Limits,
     pub extras: Extras,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub enum Input {
-    File(PathBuf),
-    Generated(Generation),
-}
-
-/// A call of a generator, which prints one input.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Generation {
-    pub generator: JurySource,
-    pub arguments: Vec<String>,
-    /// The file that holds the input, if the generator writes several instead.
-    pub file: Option<String>,
 }
 
 impl CheckerKind {
@@ -104,6 +92,15 @@ impl JurySource {
             path: path.into(),
             base: base.into(),
             ..JurySource::default()
+        }
+    }
+
+    /// Adds a further file of its own: a source to compile with it, or else a file to find beside it.
+    pub fn add_file(&mut self, file: Attachment) {
+        let extension = file.name.rsplit('.').next().unwrap_or_default();
+        match ["c", "cc", "cpp", "cxx", "java", "go"].contains(&extension) {
+            true => self.parts.push(Part::File(file)),
+            false => self.resources.push(file),
         }
     }
 }
@@ -170,6 +167,7 @@ impl Problem {
     /// Whether line ends and byte-order marks are data.
     pub(crate) fn compares_bytes(&self) -> bool {
         matches!(self.checker, CheckerKind::BuiltIn(Comparison::Exact))
+            || self.jury.declared.is_binary
     }
 
     /// Whether a submission talks to a jury program, and so has no output of its own to check.

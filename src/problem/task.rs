@@ -7,8 +7,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{JurySource, is_plain_name};
+use super::{JurySource, Recipe, is_plain_name};
 use crate::check::{CheckerProtocol, Protocol, Terms};
+use crate::util::units::Bytes;
 
 /// How a problem's submissions are built and run. The default is an ordinary task.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -30,6 +31,11 @@ pub struct Task {
     /// Defined when a submission in C, C++ or Pascal is compiled.
     #[serde(default)]
     pub macros: Vec<String>,
+    /// The most that the files of a submission may hold together.
+    pub code_limit: Option<Bytes>,
+    /// A line that every output must begin with, and that the checker does not see. A grader
+    /// prints it, to show that the output is its own.
+    pub output_token: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -47,7 +53,7 @@ pub enum Kind {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Interactor {
     pub source: JurySource,
-    /// `Testlib` or `Kattis`.
+    /// One that has interactors.
     pub protocol: Protocol,
     /// Once it accepts, the file that it wrote (testlib's `tout`) goes to the problem's checker,
     /// as on Polygon. Otherwise its word is final, and the checker is not used.
@@ -90,6 +96,8 @@ pub struct Included {
     /// The name, without an extension, that a submission of one file is given, so that a grader
     /// can import it. With none, it keeps its own.
     pub submission_name: Option<String>,
+    /// Put before the text of the submission's first file.
+    pub preamble: String,
 }
 
 /// A file of the package, and the relative name under which a program finds it.
@@ -111,6 +119,7 @@ pub struct Extras {
     /// In an output-only task, the file that is handed in for this test. The default is the test's
     /// name with `.out`.
     pub output_name: Option<String>,
+    pub recipe: Recipe,
 }
 
 /// The files in its work folder that a submission reads and writes. With none, a standard stream.

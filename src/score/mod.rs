@@ -52,6 +52,16 @@ pub struct Group {
     pub rounds_down: bool,
     /// Whether it stands in for groups that the package lacks. No jury program knows its name.
     pub is_implicit: bool,
+    /// Whether some credit on each of its own tests is enough for the groups that require it.
+    pub passes_with_any_credit: bool,
+}
+
+/// The total of a submission that passes every group, where that is not the sum of their points.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Completion {
+    pub points: Score,
+    /// A group that need not be passed for it, and the points that failing that one costs.
+    pub penalty: Option<(usize, Score)>,
 }
 
 /// A problem's groups, known to be free of cycles.
@@ -66,6 +76,7 @@ pub struct Scheme {
     /// The decimal places that the total is rounded to.
     #[serde(default)]
     decimals: Option<u32>,
+    completion: Option<Completion>,
 }
 
 /// What a submission earned.
@@ -103,6 +114,7 @@ impl Group {
             parent: None,
             rounds_down: false,
             is_implicit: false,
+            passes_with_any_credit: false,
         }
     }
 
@@ -159,6 +171,7 @@ impl Scheme {
             order: Vec::new(),
             tree: None,
             decimals: None,
+            completion: None,
         };
         let mut placed = vec![false; scheme.groups.len()];
         for group in 0..placed.len() {
@@ -181,6 +194,19 @@ impl Scheme {
 
     fn rounded(&self, total: Score) -> Score {
         self.decimals.map(|it| total.rounded(it)).unwrap_or(total)
+    }
+
+    pub fn completed_by(self, completion: Completion) -> Self {
+        Scheme {
+            completion: Some(completion),
+            ..self
+        }
+    }
+
+    /// Whether the total is the sum of the groups, each of which needs full marks to be passed.
+    pub fn is_plain(&self) -> bool {
+        let mut required = self.groups.iter().flat_map(|group| &group.requires);
+        self.completion.is_none() && !required.any(|&it| self.groups[it].passes_with_any_credit)
     }
 
     pub fn tree(&self) -> Option<&Tree> {
@@ -216,6 +242,9 @@ impl Scheme {
     }
 
     pub fn max_score(&self) -> Score {
+        if let Some(completion) = &self.completion {
+            return completion.points.clone();
+        }
         let points = self.top_level().map(|it| self.groups[it].points.clone());
         self.rounded(points.sum())
     }
@@ -268,19 +297,25 @@ impl Scheme {
     fn score(&self, fractions: &[Score]) -> (Score, Vec<Earned>) {
         let mut earned = self.nothing().groups;
         let mut accepted = vec![false; self.groups.len()];
+        let mut passed = accepted.clone();
         for &index in &self.order {
             let (group, children) = (&self.groups[index], &self.children[index]);
             let blocked_by = group
                 .requires
                 .iter()
                 .copied()
-                .find(|&required| !accepted[required]);
+                .find(|&required| !passed[required]);
             accepted[index] = blocked_by.is_none()
                 && group
                     .tests
                     .iter()
                     .all(|(test, _)| fractions[*test].is_one())
                 && children.iter().all(|&child| accepted[child]);
+            let has_credit = |(test, _): &(usize, Score)| !fractions[*test].is_zero();
+            passed[index] = accepted[index]
+                || group.passes_with_any_credit
+                    && blocked_by.is_none()
+                    && group.tests.iter().all(has_credit);
             let tests = group
                 .tests
                 .iter()
@@ -310,7 +345,15 @@ impl Scheme {
                 fraction,
             };
         }
-        let total = self.top_level().map(|g| earned[g].points.clone()).sum();
+        let mut total = self.top_level().map(|g| earned[g].points.clone()).sum();
+        if let Some(Completion { points, penalty }) = &self.completion {
+            let mut failed = self.top_level().filter(|&group| !accepted[group]);
+            total = match (failed.next(), failed.next(), penalty) {
+                (None, ..) => points.clone(),
+                (Some(only), None, Some((group, cost))) if only == *group => points - cost,
+                _ => total,
+            };
+        }
         (total, earned)
     }
 

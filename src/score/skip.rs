@@ -65,6 +65,9 @@ impl<'a> Skipper<'a> {
         }
         let mut changed = false;
         for &group in &self.groups_by_test[test] {
+            if self.scheme.groups[group].passes_with_any_credit && !fraction.is_zero() {
+                continue;
+            }
             let state = &mut self.states[group];
             let zeroes = fraction.is_zero()
                 && matches!(

@@ -1,3 +1,4 @@
+mod by_lines;
 mod foreign;
 
 use proptest::prelude::*;

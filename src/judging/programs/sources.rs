@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::cache::Stamp;
-use crate::problem::{Attachment, Included, JurySource, Kind, Problem};
+use crate::problem::{Attachment, Included, JurySource, Kind, Part, Problem};
 use crate::program::build::{MAX_TOTAL, Origin, Source};
 use crate::program::language::Language;
 use crate::sandbox::Limits;
@@ -47,6 +47,9 @@ impl Problem {
         };
         let mut source = Source::read_jury(&origin, &self.settings.languages)?;
         source.label = self.reading.renamed(&source.label);
+        if !stated.parts.is_empty() {
+            add_parts(&mut source, stated)?;
+        }
         for (name, bytes) in read_all(&stated.resources)? {
             if !source.has(&name) {
                 source.add(&name, bytes);
@@ -80,6 +83,9 @@ impl Problem {
             Err(other) => (name, other.into_bytes()),
         };
         let files = read_all(&included.files)?.into_iter().map(fill).collect();
+        if let Some(first) = source.files.first_mut() {
+            first.text.insert_str(0, &included.preamble);
+        }
         source.include(files, included.linked, included.submission_name.as_deref());
         Ok(source)
     }
@@ -157,9 +163,16 @@ impl Problem {
     /// Why the problem does not take `source`, if it does not.
     pub(crate) fn refusal(&self, source: &Source) -> Option<String> {
         let (allowed, language) = (&self.task.languages, &source.language);
+        let texts = source.files.iter().map(|file| file.text.len());
+        let size = texts
+            .chain(source.data.iter().map(|it| it.1.len()))
+            .sum::<usize>() as u64;
         match self.task.kind {
             _ if source.is_jurys || source.language.is_outputs() => None,
             Kind::OutputOnly => Some("this task takes output files, not a program".to_owned()),
+            _ if let Some(limit) = self.task.code_limit.filter(|limit| size > limit.0) => Some(
+                format!("the source has {size} bytes, and this task takes at most {limit} of code"),
+            ),
             _ if allowed.is_empty() || allowed.iter().any(|name| language.answers_to(name)) => None,
             _ => Some(format!(
                 "this task takes only {}, not {}",
@@ -178,6 +191,29 @@ impl Source {
         own.iter().any(|file| file.text.contains(TESTLIB))
             && (headers.iter()).any(|file| file.text.contains("OK_EXIT_CODE 42"))
     }
+}
+
+/// Parts are named from the program's base, so its own files are too.
+fn add_parts(source: &mut Source, stated: &JurySource) -> Result<()> {
+    let real = stated.path.canonicalize().unwrap_or_default();
+    let depth = source
+        .files
+        .first()
+        .map_or(1, |it| it.name.split('/').count());
+    let top = real.ancestors().nth(depth);
+    let top = top
+        .and_then(|it| it.strip_prefix(&stated.base).ok())
+        .unwrap_or("".as_ref());
+    for file in &mut source.files {
+        file.name = top.join(&file.name).to_string_lossy().into_owned();
+    }
+    let read = |part: &Part| match part {
+        Part::File(file) => Ok((file.name.clone(), read_bytes(&file.path, MAX_TOTAL)?)),
+        Part::Written(name, text) => Ok((name.clone(), text.clone().into_bytes())),
+    };
+    let parts = stated.parts.iter().map(read).collect::<Result<_>>()?;
+    source.include(parts, true, Some("program"));
+    Ok(())
 }
 
 /// The entry that names `language` by its id, or else by an extension.

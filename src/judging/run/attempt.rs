@@ -193,7 +193,15 @@ impl TestRunner {
             problem, checker, ..
         } = prepared;
         let run_checker = |job: &Job| context.cancel.run(&self.sandbox.turn(), job);
-        let check = |output: &File| checker.review(run_checker, pass, output);
+        let check = |output: &File| match &problem.task.output_token {
+            None => checker.review(run_checker, pass, output),
+            Some(token) => match files::after_token(output, token)? {
+                Some(rest) => checker.review(run_checker, pass, &rest),
+                None => {
+                    Ok(Check::wrong("the output does not begin with the grader's token").into())
+                }
+            },
+        };
         if program.language.is_outputs() {
             return Ok(PassResult::reviewed(
                 match outputs::handed_in(program, problem, pass.case.test)? {

@@ -129,3 +129,10 @@ fn misplaced(outcome: &Outcome, io: &Io, name: &str) -> String {
 fn is_empty(file: &File) -> bool {
     file.metadata().is_ok_and(|found| found.len() == 0)
 }
+
+/// What follows the first line of `output`, if that line is `token`.
+pub fn after_token(output: &File, token: &str) -> Result<Option<File>> {
+    let bytes = crate::sandbox::read_start(output, usize::MAX)?;
+    let rest = bytes.strip_prefix(format!("{token}\n").as_bytes());
+    rest.map(crate::sandbox::memory_file).transpose()
+}

@@ -68,6 +68,8 @@ pub(crate) fn of_tests(
             files,
             terms,
             output_name,
+            // What it makes is in the data.
+            recipe: _,
         } = &test.extras;
         let (input, answer) = (data.input.digest(cache)?, data.answer.digest(cache)?);
         // Outputs that are handed in go by their tests' places.
@@ -102,15 +104,21 @@ fn of_task(problem: &Problem) -> Digest {
         macros: _,
         // A source in another language is never looked up.
         languages: _,
+        code_limit: _,
+        output_token,
         // These are in the limits.
         time_multipliers: _,
         memory_multipliers: _,
     } = &problem.task;
     let Io { input, output } = &problem.io;
-    Digest::key(
+    let key = Digest::key(
         "task",
         &(matches!(kind, Kind::OutputOnly), passes, input, output),
-    )
+    );
+    // Results that were stored for tasks without one keep their keys.
+    output_token
+        .as_ref()
+        .map_or(key, |token| Digest::key("task", &(key, token)))
 }
 
 /// The programs that judge it.

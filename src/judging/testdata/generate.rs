@@ -4,11 +4,14 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::fs::File;
+use std::io::Read;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
+use serde::de::DeserializeOwned;
 
-use super::{Call, Data, Ruling, TestProvider};
+use super::inputs::joined;
+use super::{Call, Data, Ruling, TestProvider, hashes};
 use crate::cache::{Digest, Stamp, keeps_changing};
 use crate::check::{Case, Terms};
 use crate::judging::programs::JuryProgram;
@@ -50,9 +53,10 @@ pub struct Generated {
 pub struct Maker<'a> {
     pub(super) provider: &'a TestProvider,
     pub(super) problem: &'a Problem,
-    generators: HashMap<&'a JurySource, JuryProgram<'a>>,
+    pub(super) generators: HashMap<&'a JurySource, JuryProgram<'a>>,
     pub(super) validators: Vec<JuryProgram<'a>>,
-    reference: Option<JuryProgram<'a>>,
+    /// The reference, and the other solutions that make answers.
+    solvers: HashMap<&'a JurySource, JuryProgram<'a>>,
 }
 
 impl TestProvider {
@@ -124,6 +128,19 @@ impl<'a> Maker<'a> {
                 generators.insert(generator, read("generator", generator)?);
             }
         }
+        let mut solvers = HashMap::new();
+        let named = problem
+            .tests
+            .iter()
+            .flat_map(|it| &it.extras.recipe.solution);
+        for source in named.chain(&problem.jury.reference) {
+            if !solvers.contains_key(source) {
+                solvers.insert(
+                    source,
+                    JuryProgram::reference(&provider.programs, problem, source)?,
+                );
+            }
+        }
         Ok(Maker {
             provider,
             problem,
@@ -131,31 +148,13 @@ impl<'a> Maker<'a> {
             validators: (problem.jury.validators.iter())
                 .map(|validator| read("validator", &validator.source))
                 .collect::<Result<_>>()?,
-            reference: (problem.jury.reference.as_ref())
-                .map(|source| JuryProgram::reference(&provider.programs, problem, source))
-                .transpose()?,
+            solvers,
         })
     }
 
-    /// Runs one of the problem's generators.
-    pub fn input(&self, generation: &Generation) -> Result<File> {
-        let generator = &self.generators[&generation.generator];
-        let mut outcome = generator.using(|program| {
-            let mut job = program.job(&generation.arguments, self.limits());
-            job.collect.extend(generation.file.clone());
-            self.provider.sandbox.run(&job)
-        })?;
-        match outcome.succeeded() {
-            true => match (&generation.file, outcome.files.pop()) {
-                (None, _) => Ok(outcome.stdout),
-                (Some(_), Some((_, file))) => Ok(file),
-                (Some(name), None) => Err(generator.error(format!("wrote no file `{name}`"))),
-            },
-            false => Err(generator.failure(&outcome).within(format_args!(
-                "with the arguments `{}`",
-                generation.arguments.join(" ")
-            )).help("correct the arguments or the generator; if it needs more time or memory, raise [jury_limits] in judge.toml")),
-        }
+    /// Reads one more of the problem's programs.
+    pub fn read(&self, role: &'static str, source: &JurySource) -> Result<JuryProgram<'a>> {
+        JuryProgram::read(&self.provider.programs, self.problem, role, source)
     }
 
     /// Runs the reference solution on `input`.
@@ -167,7 +166,7 @@ impl<'a> Maker<'a> {
     /// Builds all programs side by side. A failure is kept until the program is needed.
     pub fn build_all(&self) {
         let programs = self.generators.values().chain(&self.validators);
-        let programs = Vec::from_iter(programs.chain(&self.reference)).into_par_iter();
+        let programs = Vec::from_iter(programs.chain(self.solvers.values())).into_par_iter();
         (self.provider.workers).install(|| programs.for_each(|program| drop(program.built())));
     }
 
@@ -184,16 +183,16 @@ impl<'a> Maker<'a> {
         let setting = (&problem.io.output, &extras.arguments, files, interactor);
         Ok(Digest::key(
             "answer",
-            &(self.reference()?.key, input.digest(cache)?, setting),
+            &(self.solver(extras)?.key, input.digest(cache)?, setting),
         ))
     }
 
     fn answer_with(&self, input: &File, extras: &Extras) -> Result<File> {
-        (self.reference()?).using(|program| self.answer_by(program, input, extras))
+        (self.solver(extras)?).using(|program| self.answer_by(program, input, extras))
     }
 
     fn answer_by(&self, program: &Program, input: &File, extras: &Extras) -> Result<File> {
-        let (reference, files) = (self.reference()?, open_all(&extras.files)?);
+        let (reference, files) = (self.solver(extras)?, open_all(&extras.files)?);
         let mut job = program.job(&extras.arguments, self.limits());
         job.files
             .extend(files.iter().map(|(name, file)| (name.clone(), file)));
@@ -216,12 +215,19 @@ impl<'a> Maker<'a> {
         }
     }
 
-    fn reference(&self) -> Result<&JuryProgram<'a>> {
+    fn solver(&self, extras: &Extras) -> Result<&JuryProgram<'a>> {
         let missing = || {
             Error::usage("there is no reference solution to make the answer")
                 .help("name one in the package")
         };
-        self.reference.as_ref().ok_or_else(missing)
+        let source = extras
+            .recipe
+            .solution
+            .as_ref()
+            .or(self.problem.jury.reference.as_ref());
+        source
+            .and_then(|it| self.solvers.get(it))
+            .ok_or_else(missing)
     }
 
     /// The jury's limits, or more where the problem's own are near them.
@@ -236,10 +242,10 @@ impl<'a> Maker<'a> {
 }
 
 fn generations(problem: &Problem) -> impl Iterator<Item = &Generation> {
-    problem.tests.iter().filter_map(|test| match &test.input {
-        Input::Generated(generation) => Some(generation),
-        Input::File(_) => None,
-    })
+    problem
+        .tests
+        .iter()
+        .flat_map(|test| test.input.generations())
 }
 
 /// A [`Maker`]'s steps, each skipped if the cache has its result.
@@ -252,7 +258,8 @@ impl Steps<'_> {
     /// With new inputs to make, all programs will be needed, so they are built side by side.
     fn build_ahead(&self) {
         let mut inputs = generations(self.maker.problem);
-        if inputs.any(|generation| self.noted(self.input_key(generation)).is_none()) {
+        let is_new = |key| self.noted::<Digest>(key).is_none();
+        if inputs.any(|generation| self.maker.input_key(generation).is_ok_and(is_new)) {
             self.maker.build_all();
         }
     }
@@ -260,30 +267,72 @@ impl Steps<'_> {
     /// The test's files, and whether any program ran.
     fn test(&self, index: usize, test: &Test, groups: &[usize]) -> Result<(TestData, bool)> {
         let ran = Cell::new(false);
-        let first = self.input(test, &ran)?;
+        let first = self.input(&test.input, &ran)?;
         let made = match self.with_answer(first.clone(), index, groups, &ran) {
-            Err(_) if Data::stamps(&[&first])?.is_none() => {
-                self.with_answer(self.input(test, &ran)?, index, groups, &ran)
+            Err(_) if Data::stamps(&[&first.0])?.is_none() => {
+                self.with_answer(self.input(&test.input, &ran)?, index, groups, &ran)
             }
             made => made,
-        };
-        Ok((made?, ran.get()))
+        }?;
+        hashes::require_sha256(&self.maker.provider.cache, test, &made)?;
+        Ok((made, ran.get()))
     }
 
-    fn input(&self, test: &Test, ran: &Cell<bool>) -> Result<Data> {
-        let maker = &self.maker;
-        match &test.input {
-            Input::File(path) => Data::saved(path, maker.problem, &maker.provider.cache),
-            Input::Generated(generation) => {
-                self.cached(self.input_key(generation), ran, || maker.input(generation))
+    /// The input, and the answer if its generator made one.
+    fn input(&self, input: &Input, ran: &Cell<bool>) -> Result<(Data, Option<Data>)> {
+        let cache = &self.maker.provider.cache;
+        match input {
+            Input::Generated(generation) => self.generated(generation, ran),
+            Input::Joined(parts) => {
+                let parts = parts.iter().map(|part| Ok(self.input(part, ran)?.0));
+                let parts: Vec<Data> = parts.collect::<Result<_>>()?;
+                let digests = parts.iter().map(|part| part.digest(cache));
+                let key = Digest::key("joined", &digests.collect::<Result<Vec<_>>>()?);
+                let known = self.kept(self.noted(key))?;
+                Ok((
+                    known.map_or_else(|| self.keep(key, joined(&parts)?), Ok)?,
+                    None,
+                ))
+            }
+            Input::File(_) | Input::Text(_) => Ok((self.maker.data(input)?, None)),
+        }
+    }
+
+    fn generated(&self, generation: &Generation, ran: &Cell<bool>) -> Result<(Data, Option<Data>)> {
+        let (key, cache) = (
+            self.maker.input_key(generation)?,
+            &self.maker.provider.cache,
+        );
+        let answer_key = Digest::key("generated answer", &key);
+        let noted: Option<Option<Digest>> = match generation.call.answer {
+            Some(_) => self.noted(answer_key),
+            None => Some(None),
+        };
+        if let (Some(input), Some(digest)) = (self.kept(self.noted(key))?, noted) {
+            let answer = self.kept(digest)?;
+            if answer.is_some() == digest.is_some() {
+                return Ok((input, answer));
             }
         }
+        ran.set(true);
+        let made = self.maker.generate(generation)?;
+        let answer = made
+            .answer
+            .map(|file| cache.put_blob(reader(&file)))
+            .transpose()?;
+        if generation.call.answer.is_some() {
+            cache.put_note(answer_key, &answer.as_ref().map(|blob| blob.digest))?;
+        }
+        Ok((
+            self.keep(key, reader(&made.input))?,
+            answer.map(Data::cached),
+        ))
     }
 
     /// Validates a test's input, and adds its answer.
     fn with_answer(
         &self,
-        input: Data,
+        (input, generated): (Data, Option<Data>),
         index: usize,
         groups: &[usize],
         ran: &Cell<bool>,
@@ -295,10 +344,14 @@ impl Steps<'_> {
         }
         let answer = match &test.answer {
             Some(path) => Data::saved(path, maker.problem, cache)?,
+            None if let Some(text) = &test.extras.recipe.answer => {
+                Data::cached(cache.put_blob(text.as_bytes())?)
+            }
+            None if let Some(answer) = generated => answer,
             None if !maker.problem.makes_answers() => {
                 Data::cached(cache.put_blob(std::io::empty())?)
             }
-            None if maker.reference.is_none() => {
+            None if maker.solver(&test.extras).is_err() => {
                 // What is judged may be a clean copy in the cache.
                 let message = match &test.input {
                     Input::File(path) => format!("{} has no answer", path.display()),
@@ -341,19 +394,20 @@ impl Steps<'_> {
         )
     }
 
-    fn input_key(&self, generation: &Generation) -> Digest {
-        Digest::key(
-            "input",
-            &(
-                self.maker.generators[&generation.generator].key,
-                &generation.arguments,
-                &generation.file,
-            ),
-        )
+    fn noted<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
+        self.maker.provider.cache.note(key).filter(|_| !self.force)
     }
 
-    fn noted(&self, key: Digest) -> Option<Digest> {
-        self.maker.provider.cache.note(key).filter(|_| !self.force)
+    fn kept(&self, digest: Option<Digest>) -> Result<Option<Data>> {
+        let blob = digest.map(|digest| self.maker.provider.cache.blob(digest));
+        Ok(blob.transpose()?.flatten().map(Data::cached))
+    }
+
+    fn keep(&self, key: Digest, content: impl Read) -> Result<Data> {
+        let cache = &self.maker.provider.cache;
+        let blob = cache.put_blob(content)?;
+        cache.put_note(key, &blob.digest)?;
+        Ok(Data::cached(blob))
     }
 
     fn cached(
@@ -362,15 +416,10 @@ impl Steps<'_> {
         ran: &Cell<bool>,
         make: impl FnOnce() -> Result<File>,
     ) -> Result<Data> {
-        let cache = &self.maker.provider.cache;
-        if let Some(digest) = self.noted(key)
-            && let Some(blob) = cache.blob(digest)?
-        {
-            return Ok(Data::cached(blob));
+        if let Some(known) = self.kept(self.noted(key))? {
+            return Ok(known);
         }
         ran.set(true);
-        let blob = cache.put_blob(reader(&make()?))?;
-        cache.put_note(key, &blob.digest)?;
-        Ok(Data::cached(blob))
+        self.keep(key, reader(&make()?))
     }
 }

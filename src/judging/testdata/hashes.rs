@@ -6,12 +6,13 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use sha2::Sha256;
 
 use crate::cache::{Cache, Digest};
 use crate::judging::TestData;
-use crate::problem::Problem;
+use crate::problem::{Problem, Test};
 use crate::util::config::{ConfigFile, FORMAT};
-use crate::util::error::{Error, Result};
+use crate::util::error::{Doing, Error, Result};
 use crate::util::progress::Progress;
 
 const HEADING: &str =
@@ -123,6 +124,35 @@ pub fn require_same(
         ));
     }
     Ok(())
+}
+
+/// Fails unless a test's files have the hashes that its package states, if it states any.
+pub(super) fn require_sha256(cache: &Cache, test: &Test, data: &TestData) -> Result<()> {
+    let files = [("input", &data.input), ("answer", &data.answer)];
+    for (stated, (what, data)) in test.extras.recipe.sha256.iter().flatten().zip(files) {
+        let key = Digest::key("sha256", &data.digest(cache)?);
+        let found: String = match cache.note(key) {
+            Some(known) => known,
+            None => {
+                let found = sha256(data.open()?).doing("read test data")?;
+                cache.put_note(key, &found).map(|()| found)?
+            }
+        };
+        if !found.eq_ignore_ascii_case(stated) {
+            let message = format!("the {what} differs from the hash that the package states");
+            let help = "if its programs were changed, renew the hashes; if not, they give other output when they are built here";
+            return Err(Error::usage(message).help(help));
+        }
+    }
+    Ok(())
+}
+
+fn sha256(mut file: std::fs::File) -> std::io::Result<String> {
+    let (mut hasher, mut buffer) = (Sha256::default(), vec![0; 1 << 16]);
+    while let length @ 1.. = std::io::Read::read(&mut file, &mut buffer)? {
+        sha2::Digest::update(&mut hasher, &buffer[..length]);
+    }
+    Ok(format!("{:x}", sha2::Digest::finalize(hasher)))
 }
 
 /// What to do about a mismatch.

@@ -3,6 +3,7 @@
 
 mod generate;
 pub mod hashes;
+mod inputs;
 mod normalize;
 mod validate;
 

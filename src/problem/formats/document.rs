@@ -1,9 +1,10 @@
-//! Reads other judges' YAML and JSON files, with errors that name the file and the key.
+//! Reads other judges' YAML, JSON and TOML files, with errors that name the file and the key.
 
 use std::fmt::Display;
 use std::path::Path;
 use std::time::Duration;
 
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 use serde_saphyr::{DuplicateKeyPolicy, NonFiniteFloatPolicy};
 
@@ -44,15 +45,23 @@ impl Document {
             with_snippet: false,
             budget: serde_saphyr::budget! { max_nodes: 2_000_000, max_events: 4_000_000 },
         };
-        Self::of_keys(
-            path,
-            text,
-            serde_saphyr::from_str_with_options(text, options),
-        )
+        let parsed = serde_saphyr::from_str_with_options(text, options);
+        Self::of_keys(path, text, parsed.map(|Yaml(value)| value))
     }
 
     pub fn json(path: &Path, text: &str) -> Result<Self> {
         Self::of_keys(path, text, serde_json::from_str(text))
+    }
+
+    pub fn toml(path: &Path, text: &str) -> Result<Self> {
+        let located = |cause: toml::de::Error| {
+            let before = text.get(..cause.span().map_or(0, |span| span.start));
+            let line = before.unwrap_or_default().matches('\n').count() + 1;
+            format!("line {line}: {}", cause.message())
+        };
+        // Tabs do no harm here, so the advice must not blame them.
+        let parsed = toml::from_str(text).map_err(located);
+        Self::of_keys(path, &text.replace('\t', " "), parsed)
     }
 
     fn of_keys(path: &Path, text: &str, parsed: Result<Value, impl Display>) -> Result<Self> {
@@ -79,6 +88,59 @@ impl Document {
             key: String::new(),
             value: &self.value,
         }
+    }
+}
+
+/// A value whose maps may have the key `~`, which becomes the empty one.
+struct Yaml(Value);
+
+impl<'de> Deserialize<'de> for Yaml {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(YamlVisitor).map(Yaml)
+    }
+}
+
+struct YamlVisitor;
+
+macro_rules! visit_scalars {
+    ($($method:ident: $kind:ty),*) => {$(
+        fn $method<E>(self, value: $kind) -> Result<Value, E> {
+            Ok(value.into())
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for YamlVisitor {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a value")
+    }
+
+    visit_scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_none<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
+        let mut values = Vec::new();
+        while let Some(Yaml(value)) = list.next_element()? {
+            values.push(value);
+        }
+        Ok(values.into())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Value, A::Error> {
+        let mut map = serde_json::Map::new();
+        while let Some((key, Yaml(value))) = entries.next_entry::<Option<String>, _>()? {
+            map.insert(key.unwrap_or_default(), value);
+        }
+        Ok(map.into())
     }
 }
 
@@ -122,12 +184,18 @@ impl<'a> Field<'a> {
         self.value.is_array()
     }
 
-    /// A document of only this field.
-    pub fn alone(&self) -> Document {
-        Document {
-            file: self.place(),
-            value: self.value.clone(),
-        }
+    pub fn value(&self) -> &'a Value {
+        self.value
+    }
+
+    /// A document of only this field, or of the JSON that its text holds.
+    pub fn embedded_json(&self) -> Result<Document> {
+        let value = match self.value {
+            Value::String(text) => serde_json::from_str(text).map_err(|_| self.expected("JSON"))?,
+            other => other.clone(),
+        };
+        let file = self.place();
+        Ok(Document { file, value })
     }
 
     /// The file and the key.
@@ -165,6 +233,15 @@ impl<'a> Field<'a> {
             Value::String(text) => Ok(Some(text.trim().to_owned())),
             Value::Bool(_) | Value::Number(_) => Ok(Some(self.value.to_string())),
             _ => Err(self.expected("text")),
+        }
+    }
+
+    /// A text with all its whitespace. A number is none, since its spelling is lost.
+    pub fn exact_text(&self) -> Result<Option<String>> {
+        match self.value {
+            Value::Null => Ok(None),
+            Value::String(text) => Ok(Some(text.clone())),
+            _ => Err(self.expected("text in quotes")),
         }
     }
 

@@ -3,16 +3,21 @@
 pub(super) mod bare;
 mod cms;
 pub(super) mod cph;
+mod dmoj;
 mod document;
 mod hydro;
 mod kattis;
 pub(super) mod lemon;
+mod library_checker;
 mod luogu;
 pub(super) mod native;
 mod package;
 mod polygon;
+mod syzoj;
 #[cfg(test)]
 mod tests;
+mod tps;
+mod uoj;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -48,6 +53,15 @@ pub fn detect(package: &Package) -> Option<(&'static str, Loader)> {
         ("CMS", cms::is_one, cms::load),
         ("Hydro", hydro::is_exported, hydro::load_exported),
         ("Kattis", kattis::is_one, kattis::load),
+        ("TPS", tps::is_one, tps::load),
+        (
+            "Library Checker",
+            library_checker::is_one,
+            library_checker::load,
+        ),
+        ("DMOJ", dmoj::is_one, dmoj::load),
+        ("UOJ", uoj::is_one, uoj::load),
+        ("SYZOJ", syzoj::is_one, syzoj::load),
         ("Luogu", luogu::is_one, luogu::load),
         ("Hydro", hydro::is_one, hydro::load),
     ];
@@ -69,10 +83,15 @@ pub fn usual_limits() -> Limits {
 
 /// A test in files, which is no sample.
 pub fn test(name: String, input: PathBuf, answer: Option<PathBuf>, limits: Limits) -> Test {
+    made_test(name, Input::File(input), answer, limits)
+}
+
+/// A test with any kind of input, which is no sample.
+fn made_test(name: String, input: Input, answer: Option<PathBuf>, limits: Limits) -> Test {
     Test {
         name,
         sample: false,
-        input: Input::File(input),
+        input,
         answer,
         limits,
         extras: Extras::default(),
@@ -134,7 +153,9 @@ impl Tests {
             generated => generated.clone(),
         };
         let answer = test.answer.as_ref().map(real);
-        let key = format!("{:?}", (input, answer, test.limits, &test.extras));
+        let mut extras = test.extras.clone();
+        extras.recipe.saved_from = None;
+        let key = format!("{:?}", (input, answer, test.limits, extras));
         if let Some(&index) = self.known.get(&key) {
             self.list[index].sample |= test.sample;
             return Ok(index);
@@ -223,4 +244,15 @@ fn processes(field: &document::Field, usual: usize) -> Result<usize> {
     let range = 1..=super::Manager::MAX_PROCESSES;
     let parse = |text: &str| text.parse().ok().filter(|count| range.contains(count));
     Ok((field.parsed(&format!("1 to {}", range.end()), parse)?).unwrap_or(usual))
+}
+
+/// The words of a command, as Python's `shlex.split` has them: `#`, `$` and backquotes are plain.
+fn split_words(command: &str) -> Option<Vec<String>> {
+    const STAND_INS: [(&str, &str); 3] = [("#", "\u{1}"), ("$", "\u{2}"), ("`", "\u{3}")];
+    if command.contains(['\0', '\u{1}', '\u{2}', '\u{3}']) {
+        return None;
+    }
+    let hidden = (STAND_INS.iter()).fold(command.to_owned(), |text, it| text.replace(it.0, it.1));
+    let restore = |word| (STAND_INS.iter()).fold(word, |word: String, it| word.replace(it.1, it.0));
+    Some(shlex::split(&hidden)?.into_iter().map(restore).collect())
 }

@@ -33,6 +33,11 @@ pub struct Package {
     pub settings: Arc<Settings>,
     /// `folder`, as messages show it.
     shown: PathBuf,
+    /// The problem set or the zip that it lies in.
+    around: OnceCell<PathBuf>,
+    /// What its links may lead into, if that is more than `folder`.
+    shared: OnceCell<PathBuf>,
+    cache: OnceCell<PathBuf>,
     warnings: RefCell<Vec<String>>,
     /// For each folder in which a name was not found: its entries, by their names in lower case.
     listings: RefCell<HashMap<PathBuf, Rc<HashMap<String, PathBuf>>>>,
@@ -70,6 +75,9 @@ impl Package {
             shown: shown.unwrap_or_default(),
             folder,
             settings,
+            around: OnceCell::new(),
+            shared: OnceCell::new(),
+            cache: OnceCell::new(),
             warnings: RefCell::default(),
             listings: RefCell::default(),
             inventory: OnceCell::new(),
@@ -128,6 +136,36 @@ impl Package {
         self.warnings.take()
     }
 
+    /// The cache that a zip in it is unpacked into, unless that is the default one.
+    pub fn cache(&self) -> Option<&Path> {
+        self.cache.get().map(PathBuf::as_path)
+    }
+
+    /// Says which problem set or zip it lies in, and which cache it is loaded with.
+    pub fn lies_in(&self, root: Option<&Path>, cache: Option<&Path>) {
+        if let Some(cache) = cache {
+            self.cache.get_or_init(|| cache.to_owned());
+        }
+        if let Some(root) = root {
+            self.around.get_or_init(|| root.to_owned());
+        }
+    }
+
+    /// Lets its links lead anywhere in its problem set or zip, or else in the folder above it, if
+    /// one of the files `marks` shows that to be a contest's.
+    pub fn share_files(&self, marks: &[&str]) {
+        let is_contest = |it: &&Path| marks.iter().any(|mark| it.join(mark).is_file());
+        let contest = self.folder.parent().filter(is_contest);
+        if let Some(root) = self.around.get().map(PathBuf::as_path).or(contest) {
+            self.shared.get_or_init(|| root.to_owned());
+        }
+    }
+
+    /// The canonical folder that all its files must lie under.
+    pub fn base(&self) -> &Path {
+        self.shared.get().unwrap_or(&self.folder)
+    }
+
     /// Where the file or folder of this name is, or would be.
     pub fn path(&self, name: &str) -> PathBuf {
         let name = name.replace('\\', "/");
@@ -161,7 +199,7 @@ impl Package {
     pub fn optional(&self, name: &str) -> Result<Option<PathBuf>> {
         let path = self.path(name);
         match path.symlink_metadata() {
-            Ok(_) => files::require_inside(&path, &self.folder).map(|()| Some(path)),
+            Ok(_) => files::require_inside(&path, self.base()).map(|()| Some(path)),
             Err(_) => Ok(None),
         }
     }
@@ -178,7 +216,7 @@ impl Package {
         if !folder.is_dir() {
             return Ok(Vec::new());
         }
-        files::require_under(&folder, &self.folder)?;
+        files::require_under(&folder, self.base())?;
         let unreadable = |cause| Error::unreadable(path, cause);
         let mut entries = Vec::new();
         for entry in folder.read_dir().map_err(unreadable)? {
@@ -219,7 +257,7 @@ impl Package {
     }
 
     pub fn attach(&self, name: String, path: PathBuf) -> Result<Attachment> {
-        files::require_inside(&path, &self.folder)?;
+        files::require_inside(&path, self.base())?;
         Ok(Attachment { name, path })
     }
 
@@ -230,7 +268,7 @@ impl Package {
     }
 
     pub fn text(&self, path: &Path) -> Result<String> {
-        files::require_inside(path, &self.folder)?;
+        files::require_inside(path, self.base())?;
         self.set_aside(path);
         let bytes = text::read_bytes(path, MAX_CONFIG)?;
         // A detector takes a few Chinese words for Korean, and then no file has the names listed.
@@ -257,9 +295,9 @@ impl Package {
 
     /// The program in the file or folder at `path`.
     pub fn program(&self, path: PathBuf) -> Result<JurySource> {
-        files::require_under(&path, &self.folder)?;
+        files::require_under(&path, self.base())?;
         self.set_aside(&path);
-        Ok(JurySource::new(path, &self.folder))
+        Ok(JurySource::new(path, self.base()))
     }
 
     /// Whether the name of the file at `path` says that it is a source, in no secondary language.
@@ -280,6 +318,15 @@ impl Package {
             MOST => warnings.push(format!("{}: further warnings are left out", self.id)),
             _ => {}
         }
+    }
+
+    /// For a package of a judge that keeps the limits on its site.
+    pub fn warn_of_unstated_limits(&self, judge: &str) {
+        self.warn(format!(
+            "{}: {judge} keeps the limits on its site; they are 1 s and 256 MiB here, unless \
+             --time-limit and --memory-limit give them",
+            self.id
+        ));
     }
 
     /// Warns of each key of `map` that is not among the space-separated `known`.

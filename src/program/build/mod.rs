@@ -1,5 +1,6 @@
 //! Builds a source into a program: once, in the sandbox, cached by content.
 
+pub mod checktestdata;
 mod compile;
 mod executable;
 mod folder;

@@ -184,6 +184,9 @@ impl Source {
     fn read_file(origin: &Origin, languages: &Languages) -> Result<Self> {
         let path = origin.path;
         let bytes = text::read_bytes(path, MAX_TOTAL)?;
+        if let Some(script) = super::checktestdata::read(path, &bytes)? {
+            return Ok(script);
+        }
         let language = origin
             .language
             .map_or_else(|| languages.of_file(path), |id| languages.by_id(id));

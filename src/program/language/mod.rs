@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
 pub use entry::{Entry, Include, Pattern, Retry, Shortcut, WarmUp};
-pub use toolchain::Toolchain;
+pub use toolchain::{Toolchain, which};
 pub use trust::Trust;
 
 use crate::util::config::ConfigFile;
@@ -54,6 +54,7 @@ pub enum Special {
     RustBuildScript,
     Executable,
     Outputs,
+    Checktestdata,
 }
 
 impl Special {

@@ -148,7 +148,7 @@ fn tools_in(word: &str) -> impl Iterator<Item = &str> {
     rests.filter_map(|rest| Some(rest.split_once('}')?.0))
 }
 
-pub(super) fn which(name: &str) -> Option<PathBuf> {
+pub fn which(name: &str) -> Option<PathBuf> {
     let is_tool = |path: &PathBuf| {
         let is_wrapper = |real: PathBuf| WRAPPERS.iter().any(|wrapper| real.ends_with(wrapper));
         let runs =

@@ -96,6 +96,7 @@ impl Bundle {
         for (test, data) in problem.tests.iter_mut().zip(&prepared.data) {
             test.input = Input::File(data.input.path.clone());
             test.answer = Some(data.answer.path.clone());
+            test.extras.recipe = Default::default();
         }
         let mut by_hash = BTreeMap::new();
         each_file(&mut problem, |path| {

@@ -109,7 +109,7 @@ fn is_hydros(protocol: Protocol) -> Option<&'static str> {
         Protocol::Hustoj => Some("hustoj"),
         Protocol::Qduoj => Some("qduoj"),
         Protocol::Syzoj => Some("syzoj"),
-        Protocol::Kattis(_) | Protocol::Cms => None,
+        Protocol::Kattis(_) | Protocol::Cms | Protocol::SyzojInteractor | Protocol::Dmoj(_) => None,
     }
 }
 

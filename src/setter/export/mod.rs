@@ -62,6 +62,7 @@ fn require_plain_task(problem: &Problem) -> Result<()> {
         ),
         (matches!(task.kind, Kind::OutputOnly), "an output-only task"),
         (task.passes.is_some(), "a multi-pass task"),
+        (task.output_token.is_some(), "a token before each output"),
         (
             !task.included.is_empty(),
             "a task with graders or headers for submissions",

@@ -15,6 +15,9 @@ pub fn of(problem: &Problem) -> Result<Vec<Group>> {
     if groups.iter().any(|group| group.scoring == Scoring::Product) {
         return Err(refusal("a group that multiplies its tests' scores"));
     }
+    if !problem.scheme.is_plain() {
+        return Err(refusal("this way of scoring"));
+    }
     if let Some(tree) = problem.scheme.tree() {
         require_plain_graders(tree)?;
         for (node, group) in tree

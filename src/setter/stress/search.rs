@@ -84,6 +84,7 @@ fn seeded(line: &Generation, seed: u64, index: usize) -> Generation {
     Generation {
         generator: line.generator.clone(),
         file: line.file.clone(),
+        call: line.call.clone(),
         arguments: line
             .arguments
             .iter()

@@ -84,6 +84,43 @@ pub fn duplicates(harness: &CheckerHarness) -> Result<Vec<Finding>> {
     Ok(findings)
 }
 
+/// The inputs that lie in the package, and are not what the package says that they are made from.
+pub fn stale(harness: &CheckerHarness, maker: &Maker) -> Result<Option<Finding>> {
+    let (prepared, cache) = (harness.prepared, &harness.judge.cache);
+    let tests = prepared.problem.tests.iter().zip(&prepared.data);
+    let saved =
+        tests.filter_map(|(test, data)| Some((test.extras.recipe.saved_from.as_ref()?, data)));
+    let stale = harness.each(
+        "Making the saved inputs",
+        saved.collect(),
+        |(recipe, data)| {
+            let made = maker.data(recipe);
+            let made =
+                made.map_err(|it| it.within(format_args!("test `{}`", harness.name(data.index))))?;
+            Ok((made.digest(cache)? != data.input.digest(cache)?).then_some((data, made)))
+        },
+    );
+    // Judging does without these generators, so that one that cannot run here is no error.
+    let stale: Vec<_> = match stale {
+        Ok(stale) => stale.into_iter().flatten().collect(),
+        Err(cause) => {
+            return Ok(Some(Finding::of_failure(
+                Level::Warning,
+                "unchecked",
+                cause,
+            )));
+        }
+    };
+    Ok(stale.first().map(|(first, made)| {
+        let names = tests_named(stale.iter().map(|it| harness.name(it.0.index)));
+        let message = format!("the saved input of {names} is not what the package now makes");
+        Finding::warning("stale", message)
+            .help("make the tests again, or remove the saved files; those are what is judged")
+            .file("input.txt", &first.input)
+            .file("made.txt", made)
+    }))
+}
+
 /// Runs every generator again. `made` is when they last ran, at the latest.
 pub fn determinism(
     harness: &CheckerHarness,

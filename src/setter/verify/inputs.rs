@@ -3,7 +3,7 @@
 
 use indexmap::IndexMap;
 
-use crate::judging::{Call, Data, Maker, Ruling};
+use crate::judging::{Call, Maker, Ruling};
 use crate::setter::audit::CheckerHarness;
 use crate::setter::finding::{Finding, tests_named};
 use crate::util::error::Result;
@@ -77,11 +77,11 @@ pub fn validate(harness: &CheckerHarness, maker: &Maker) -> Result<Validation> {
 /// The inputs that the package lists as invalid, and that every validator accepts.
 pub fn invalid(maker: &Maker) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
-    for (path, calls) in maker.calls_to_refuse() {
-        let input = Data::at(path);
+    for (specimen, calls) in maker.calls_to_refuse() {
+        let (input, name) = (maker.as_it_is(&specimen.input)?, &specimen.name);
         if maker.objection(&input.open()?, &calls)?.is_none() {
-            let message = format!("{} is listed as invalid, but is accepted", path.display());
-            let finding = Finding::error(format!("accepted:{}", path.display()), message);
+            let message = format!("{name} is listed as invalid, but is accepted");
+            let finding = Finding::error(format!("accepted:{name}"), message);
             findings.push(finding.help("correct the validator"));
         }
     }

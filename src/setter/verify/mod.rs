@@ -1,5 +1,6 @@
 //! Every check that a setter wants before a contest. `docs/verifying.md` lists what it finds.
 
+mod answers;
 mod claims;
 mod data;
 mod inputs;
@@ -62,6 +63,8 @@ pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verif
     let unchecked = problem.jury.declared.unchecked.iter().cloned();
     let unchecked = unchecked.map(|cause| Finding::of_failure(Level::Warning, "unchecked", cause));
     done.findings.extend(unchecked);
+    let faults = problem.jury.declared.faults.iter().cloned();
+    (done.findings).extend(faults.map(|(id, cause)| Finding::of_failure(Level::Error, id, cause)));
     let made = Instant::now();
     let harness = &CheckerHarness::new(judge, &prepared);
     done.findings.extend(unused::files(problem));
@@ -70,6 +73,8 @@ pub fn verify(judge: &Judge, problem: &Problem, all_tests: bool) -> Result<Verif
     let maker = done.step("generate", Maker::new(&judge.tests, problem));
     if let Some(maker) = &maker {
         done.add("validator", validators(harness, maker));
+        done.add("validator", answers::validate(harness, maker));
+        done.add("generate", data::stale(harness, maker));
     }
     done.add("audit", audit::checker(harness));
     done.add("trivial", trivial::programs(harness));

@@ -13,10 +13,17 @@ use crate::util::units::show_time;
 
 /// The limit should be this many times what an accepted solution takes.
 const ROOM: f64 = 2.0;
+
 /// A solution that is too slow should take this many times the limit.
-const GAP: f64 = 1.5;
+fn gap(prepared: &Prepared) -> f64 {
+    let stated = prepared.problem.jury.declared.too_slow_factor;
+    stated.unwrap_or(1.5)
+}
+
 /// Those that are too slow are timed up to this many times the limit.
-const PATIENCE: u32 = 2;
+fn patience(prepared: &Prepared) -> u32 {
+    (gap(prepared).ceil() as u32).max(2)
+}
 
 /// A solution's slowest test.
 struct SlowestTest<'a> {
@@ -70,10 +77,11 @@ pub fn margins(judge: &Judge, prepared: &Prepared, judged: &[Judged]) -> Result<
     let patient = time_the_slow(judge, prepared, judged)?;
     let fastest = patient
         .iter()
-        .filter_map(|it| SlowestTest::of(it, PATIENCE));
+        .filter_map(|it| SlowestTest::of(it, patience(prepared)));
     let fastest = fastest.min_by(SlowestTest::order);
     let limit = prepared.problem.limits.time;
-    let advice = advice(limit, slowest.share, fastest.as_ref().map(|it| it.share));
+    let most = fastest.as_ref().map(|it| it.share / gap(prepared));
+    let advice = advice(limit, slowest.share, most);
     let too_slow = match &fastest {
         Some(fastest) => format!("fastest too slow: {}", fastest.words()),
         None => "no solution is listed as too slow".to_owned(),
@@ -88,10 +96,11 @@ pub fn margins(judge: &Judge, prepared: &Prepared, judged: &[Judged]) -> Result<
         let message = format!("the time limit is tight: {}", slowest.words());
         findings.push(Finding::warning("time-tight", message).help(&advice));
     }
-    if let Some(fastest) = fastest.filter(|fastest| fastest.share < GAP) {
+    if let Some(fastest) = fastest.filter(|fastest| fastest.share < gap(prepared)) {
         let message = format!(
-            "a faster machine may accept what is too slow: {}",
-            fastest.words()
+            "a faster machine may accept what is too slow: {}, and not {} times it",
+            fastest.words(),
+            gap(prepared)
         );
         let help = format!("add a test on which it is slower, or change the limit: {advice}");
         findings.push(Finding::warning("time-loose", message).help(help));
@@ -129,7 +138,7 @@ fn with_patience(prepared: &Prepared, report: &Report) -> Result<Prepared> {
             prepared.data[index].clone(),
         );
         (test.sample, data.index) = (false, patient.data.len());
-        test.limits.time *= PATIENCE;
+        test.limits.time *= patience(prepared);
         patient.problem.tests.push(test);
         patient.data.push(data);
     }
@@ -138,10 +147,10 @@ fn with_patience(prepared: &Prepared, report: &Report) -> Result<Prepared> {
     Ok(patient)
 }
 
-/// The times are multiples of `limit`.
-fn advice(limit: Duration, accepted: f64, too_slow: Option<f64>) -> String {
+/// The times are multiples of `limit`. `most` is the highest that safely stops the slow solutions.
+fn advice(limit: Duration, accepted: f64, most: Option<f64>) -> String {
     let least = limit.mul_f64(accepted * ROOM);
-    let most = too_slow.map_or(Duration::MAX, |share| limit.mul_f64(share / GAP));
+    let most = most.map_or(Duration::MAX, |share| limit.mul_f64(share));
     // Whole seconds if any fit, and else finer steps.
     let round = [1000, 500, 100, 10].into_iter().map(|step| {
         Duration::from_millis(least.as_micros().div_ceil(step * 1000).max(1) as u64 * step as u64)
@@ -158,7 +167,13 @@ fn advice(limit: Duration, accepted: f64, too_slow: Option<f64>) -> String {
 #[cfg(test)]
 #[test]
 fn the_suggested_limit_is_round_and_lies_between_the_two_kinds() {
-    let advice = |accepted, too_slow| advice(Duration::from_secs(2), accepted, too_slow);
+    let advice = |accepted, too_slow: Option<f64>| {
+        advice(
+            Duration::from_secs(2),
+            accepted,
+            too_slow.map(|it| it / 1.5),
+        )
+    };
     assert_eq!(advice(0.01, None), "suggested: 1 s");
     assert_eq!(advice(0.6, Some(2.5)), "suggested: 3 s");
     assert_eq!(advice(0.6, Some(2.0)), "suggested: 2.5 s");

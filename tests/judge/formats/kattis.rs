@@ -201,12 +201,12 @@ fn a_missing_time_limit_is_derived_once_and_can_be_overridden() {
 fn verify_holds_solutions_to_their_folders_and_run_needs_no_validator() {
     let desk = subtasks();
     desk.write("p/submissions/accepted/sum.c", SUM);
-    desk.write("p/submissions/accepted/sum.hs", "main = return ()");
+    desk.write("p/submissions/accepted/sum.zig", "pub fn main() void {}");
     desk.write("p/submissions/partially_accepted/second.c", wrong_on(2));
     desk.write("p/submissions/wrong_answer/first.c", wrong_on(1));
-    desk.write("p/input_validators/v.ctd", "INT(1, 9)");
+    desk.write("p/input_validators/v.viva", "<n>;");
     desk.judge("verify p")
-        .expect(0, &["sum.hs is not run", "v.ctd is not run: Checktestdata"]);
+        .expect(0, &["sum.zig is not run", "v.viva is not run: VIVA"]);
     desk.write("p/submissions/wrong_answer/second.c", wrong_on(2));
     desk.write("p/submissions/partially_accepted/all.c", SUM);
     desk.write("p/input_validators/v.c", "int main(void) { return 43; }");

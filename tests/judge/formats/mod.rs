@@ -2,8 +2,10 @@
 
 mod accounting;
 mod at_home;
+mod bapctools;
 mod export;
 mod kattis;
+mod more;
 mod others;
 mod plain;
 mod polygon;

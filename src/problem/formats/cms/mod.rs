@@ -146,6 +146,7 @@ impl Loader<'_> {
                 files: files.collect::<Result<_>>()?,
                 linked: true,
                 submission_name: is_plain_name(task).then(|| task.to_owned()),
+                ..Included::default()
             });
         }
         Ok(included)
@@ -180,11 +181,9 @@ impl Loader<'_> {
             let input = match (origin, &generator) {
                 _ if package.has(&saved) => Input::File(package.file(&saved)?),
                 (Origin::Copied(name), _) => Input::File(package.file(name)?),
-                (Origin::Generated(arguments), Some(generator)) => Input::Generated(Generation {
-                    generator: generator.clone(),
-                    arguments: arguments.clone(),
-                    file: None,
-                }),
+                (Origin::Generated(arguments), Some(generator)) => {
+                    Input::Generated(Generation::new(generator.clone(), arguments.clone()))
+                }
                 _ => Input::File(package.file(&saved)?),
             };
             let answer = format!("output/output{index}.txt");

@@ -221,7 +221,7 @@ impl Loader<'_> {
             test.extras.output_name = match (&template, &test.input) {
                 (Some(template), _) => Some(template.replace('#', &number.to_string())),
                 (None, Input::File(path)) => Some(self.package.text(path)?.trim().to_owned()),
-                (None, Input::Generated(_)) => None,
+                (None, _) => None,
             };
         }
         Ok(())

@@ -16,11 +16,11 @@ pub const DOMJUDGE: &str = "domjudge-problem.ini";
 
 const KEYS: &str = "problem_format_version type name uuid version author credits source \
     source_url license rights_owner embargo_until limits keywords languages allow_file_writing \
-    constants validation validator_flags grading scoring libraries";
+    constants validation validator_flags grading scoring ans_is_output verified comment";
 
 const LIMITS: &str = "time_limit time_resolution time_multipliers time_multiplier \
     time_safety_margin memory output code compilation_time compilation_memory validation_time \
-    validation_memory validation_output validation_passes";
+    validation_memory validation_output validation_passes generator_time visualizer_time";
 
 const DOMJUDGE_KEYS: &str = "timelimit name short-name externalid probid points color \
     allow_submit allow_judge special_run special_compare";
@@ -44,6 +44,8 @@ pub struct About {
     pub limits: Limits,
     pub settings: Settings,
     pub safety_margin: Option<f64>,
+    pub too_slow_factor: Option<f64>,
+    pub code_limit: Option<Bytes>,
     /// With no stated time limit: the multiplier and the step by which it is derived.
     derivation: Option<(f64, Duration)>,
 }
@@ -55,6 +57,13 @@ impl About {
         let (limits, is_legacy) = (top.get("limits"), is_legacy(&top)?);
         package.know(&top, KEYS)?;
         package.know(&limits, LIMITS)?;
+        let multipliers = limits.get("time_multipliers");
+        package.know(&multipliers, "ac_to_time_limit time_limit_to_tle")?;
+        let writing = top.get("allow_file_writing");
+        if writing.flag()? == Some(false) {
+            let what = "is not enforced: a submission may write files in its own folder";
+            package.warn(format!("{} {what}", writing.place()));
+        }
         let modes = modes(package, &top, &ini)?;
         let is = |mode: &str| modes.iter().any(|word| word == mode);
         let is_scoring = is("scoring");
@@ -65,7 +74,7 @@ impl About {
         } else {
             2048
         });
-        let multiplier = limits.get("time_multipliers").get("ac_to_time_limit");
+        let multiplier = multipliers.get("ac_to_time_limit");
         let multiplier = multiplier.or(limits.get("time_multiplier")).factor()?;
         let step = limits.get("time_resolution").time("s")?;
         let margin = limits.get("time_safety_margin").factor()?;
@@ -103,11 +112,19 @@ impl About {
             },
             settings: settings(package, &limits)?,
             safety_margin: is_legacy.then(|| margin.unwrap_or(2.0)),
+            too_slow_factor: (multipliers.get("time_limit_to_tle").factor()?)
+                .or(margin.filter(|_| !is_legacy)),
+            code_limit: limits.get("code").size("KiB")?,
             derivation: time.is_none().then_some((
                 multiplier.unwrap_or(if is_legacy { 5.0 } else { 2.0 }),
                 step.unwrap_or(Duration::from_secs(1)),
             )),
         })
+    }
+
+    /// Whether an answer is what a solution prints. Otherwise one that is not given is empty.
+    pub fn needs_answers(&self) -> bool {
+        !self.is_interactive && self.passes.is_none()
     }
 
     pub fn time_rule(&self, runs: Vec<(JurySource, Option<Vec<usize>>)>) -> Option<TimeRule> {
@@ -162,7 +179,16 @@ fn modes(package: &Package, top: &Field, ini: &Field) -> Result<Vec<String>> {
         }
         modes.extend(words);
     }
-    let objective = top.get("grading").or(top.get("scoring")).get("objective");
+    let grading = top.get("grading").or(top.get("scoring"));
+    for key in ["accept_score", "reject_score", "range", "on_reject"] {
+        // Without points they change nothing.
+        if grading.has(key) && modes.iter().any(|mode| mode == "scoring") {
+            let error = grading.get(key).unsupported("this key in problem.yaml");
+            return Err(error.help("move it to data/testdata.yaml"));
+        }
+    }
+    package.know(&grading, "objective show_test_data_groups")?;
+    let objective = grading.get("objective");
     if objective.choice(&[("min", true), ("max", false)])? == Some(true) {
         return Err(objective.unsupported("a score in which less is better"));
     }
@@ -293,10 +319,13 @@ fn settings(package: &Package, limits: &Field) -> Result<Settings> {
             ..own
         })
     };
+    let mut jury_limits = raised(of_set.jury_limits, "validation")?;
+    let generating = limits.get("generator_time").time("s")?;
+    jury_limits.time = jury_limits.time.max(generating.unwrap_or_default());
     Ok(Settings {
         languages: of_set.languages.preferring(&python, "python"),
         compile_limits: raised(of_set.compile_limits, "compilation")?,
-        jury_limits: raised(of_set.jury_limits, "validation")?,
+        jury_limits,
         ..of_set.clone()
     })
 }

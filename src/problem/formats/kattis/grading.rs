@@ -8,19 +8,10 @@ use super::groups::show;
 use crate::check::{Comparison, Terms};
 use crate::problem::Test;
 use crate::problem::formats::document::Field;
-use crate::problem::formats::{Package, Tests, test};
+use crate::problem::formats::{Package, Tests, made_test};
 use crate::score::tree::{Blame, Flags, Fold, Grader, Member, Node, Tree};
 use crate::score::{Group, Scheme, Score, Scoring};
 use crate::util::error::Result;
-
-/// Some drafts of the later version are scored by these keys of the legacy one.
-const LEGACY_KEYS: [&str; 5] = [
-    "on_reject",
-    "grader_flags",
-    "accept_score",
-    "range",
-    "grading",
-];
 
 pub struct Graded<'a> {
     pub tests: Vec<Test>,
@@ -45,7 +36,7 @@ pub fn grade<'a>(
         nodes: Vec::new(),
         labels: Vec::new(),
     };
-    match about.is_legacy || data.sets(&LEGACY_KEYS) {
+    match super::keys::is_graded_as_legacy(about, data) {
         true => builder.legacy(data)?,
         false => builder.modern(data)?,
     };
@@ -325,7 +316,8 @@ impl<'a> Builder<'a, '_> {
 
     fn add_case(&mut self, case: &'a Case, worth: Option<Score>) -> Result<Member> {
         let (input, answer) = (case.input.clone(), case.answer.clone());
-        let mut test = test(case.name.clone(), input, answer, self.about.limits);
+        let mut test = made_test(case.name.clone(), input, answer, self.about.limits);
+        test.extras.recipe = case.recipe.clone();
         test.sample = case.name.starts_with("sample/");
         test.extras.arguments = case.config.get(&["args"]).words()?;
         test.extras.files.clone_from(&case.files);

@@ -2,8 +2,11 @@
 
 mod about;
 mod data;
+mod generators;
 mod grading;
 mod groups;
+mod keys;
+mod rule;
 mod submissions;
 mod validators;
 
@@ -26,15 +29,32 @@ pub fn is_one(package: &Package) -> bool {
 }
 
 pub fn load(package: &Package) -> Result<Problem> {
+    package.share_files(&["contest.yaml", "problems.yaml"]);
+    package.set_aside(&package.path("data/testing_tool_test"));
     let about = About::read(package)?;
+    let plan = generators::read(package, &about)?;
     let mut checkers = output_validators(package, &about)?;
-    let data = data::read(package, &about)?;
-    let graded = grading::grade(package, &about, &data, !checkers.is_empty())?;
+    let data = data::read(package, &about, &plan)?;
+    keys::require_heeded(package, &about, &data)?;
+    let mut graded = grading::grade(package, &about, &data, !checkers.is_empty())?;
     let mut jury = Jury::foreign();
     let timed = submissions::load(package, &about, &graded, &mut jury)?;
     jury.declared.time_rule = about.time_rule(timed);
     jury.declared.safety_margin = about.safety_margin;
-    validators::load(package, &about, &graded, &mut jury);
+    jury.declared.too_slow_factor = about.too_slow_factor;
+    validators::load(package, &about, &plan, &graded, &mut jury);
+    submissions::choose_solvers(package, &about, &mut graded.tests, &mut jury)?;
+    if data.folders().all(|folder| folder.name != "secret") {
+        let fault = Error::usage(format!(
+            "{} has only samples, and no secret test",
+            package.id
+        ));
+        let help = "put NAME.in and NAME.ans in data/secret";
+        package.warn(format!("{} has only samples; {help}", package.id));
+        jury.declared
+            .faults
+            .push(("no-secret-tests", fault.help(help)));
+    }
     if graded.has_custom_grader {
         let mut graders = programs(package, "graders", "grader")?;
         if graders.len() > 1 {
@@ -53,6 +73,7 @@ pub fn load(package: &Package) -> Result<Problem> {
         included: included(package)?,
         languages: about.languages.iter().map(|code| language(code)).collect(),
         constants: about.constants.clone(),
+        code_limit: about.code_limit,
         ..Task::default()
     };
     let last = graded.tests.last().and_then(|t| t.extras.terms.comparison);
@@ -153,7 +174,7 @@ fn included(package: &Package) -> Result<Vec<Included>> {
             languages: languages.into_iter().collect(),
             files: package.attachments(&entry.path)?,
             linked: true,
-            submission_name: None,
+            ..Included::default()
         }));
     }
     Ok(included)

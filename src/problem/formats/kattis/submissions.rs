@@ -7,7 +7,7 @@ use super::grading::Graded;
 use crate::problem::formats::Package;
 use crate::problem::formats::document::{Document, Field};
 use crate::problem::formats::package::Entry;
-use crate::problem::{Claim, Demand, Jury, JurySource};
+use crate::problem::{Claim, Demand, Jury, JurySource, Solution, Test};
 use crate::score::Score;
 use crate::score::verdict::Verdict::{self, *};
 use crate::util::error::{Error, Result};
@@ -84,6 +84,62 @@ pub fn load(
         }
     }
     Ok(timed)
+}
+
+/// Settles what makes the answers that `data/` lacks: the solution that `generators.yaml` names,
+/// or else a model solution, or else the first accepted one, in a compiled language if one is.
+pub fn choose_solvers(
+    package: &Package,
+    about: &About,
+    tests: &mut [Test],
+    jury: &mut Jury,
+) -> Result<()> {
+    let mut unsolved = None;
+    for test in tests.iter_mut().filter(|test| test.answer.is_none()) {
+        let recipe = &mut test.extras.recipe;
+        if let Some(named) = &mut recipe.solution {
+            // submissions.yaml may state its language and its entry point.
+            let mut listed = jury.solutions.iter().map(|it| &it.source);
+            *named = listed
+                .find(|it| it.path == named.path)
+                .unwrap_or(named)
+                .clone();
+        } else if recipe.answer.is_none() {
+            unsolved.get_or_insert(&test.name);
+        }
+    }
+    let Some(unsolved) = unsolved.filter(|_| about.needs_answers()) else {
+        return Ok(());
+    };
+    let listed = package.yaml(&package.path("submissions/submissions.yaml"));
+    let listed = listed.unwrap_or_default();
+    let mut models = Vec::new();
+    for (glob, rule) in listed.top().entries()? {
+        if rule.get("model_solution").flag()? == Some(true) {
+            models.push(matcher(glob, &rule)?);
+        }
+    }
+    let folder = package.path("submissions");
+    let rank = |solution: &&Solution| {
+        let path = &solution.source.path;
+        let name = path.strip_prefix(&folder).unwrap_or(path).to_string_lossy();
+        let language = package.settings.languages.of_file(path);
+        let is_slow = !language.is_ok_and(|it| !it.is_interpreted() && !it.classes);
+        (!models.iter().any(|model| model.is_match(&name)), is_slow)
+    };
+    let is_accepted = |it: &&Solution| it.source.path.starts_with(folder.join("accepted"));
+    let chosen = jury.solutions.iter().filter(is_accepted).min_by_key(rank);
+    jury.reference = chosen.map(|solution| solution.source.clone());
+    let is_left_to_generator =
+        |test: &Test| test.answer.is_some() || !test.input.generations().is_empty();
+    let unsolved = unsolved.clone();
+    match tests.iter().find(|test| test.name == unsolved) {
+        Some(test) if jury.reference.is_none() && !is_left_to_generator(test) => Err(Error::usage(
+            format!("nothing makes the answer of test `{unsolved}`"),
+        )
+        .help("name a `solution` in generators.yaml, or put one in submissions/accepted")),
+        _ => Ok(()),
+    }
 }
 
 impl Reader<'_> {

@@ -183,11 +183,7 @@ impl Loader<'_> {
                 .error(line.span(), message)
                 .help("add generator = \"FILE\"")
         })?;
-        Ok(Generation {
-            generator: generator.clone(),
-            arguments: self.words(line)?,
-            file: None,
-        })
+        Ok(Generation::new(generator.clone(), self.words(line)?))
     }
 
     /// Arguments, split as a shell would.

@@ -301,6 +301,7 @@ impl Loader<'_> {
             files: self.attachments(&table.files)?,
             linked: table.linked.unwrap_or(true),
             submission_name: Some(name.to_owned()),
+            ..Included::default()
         })
     }
 

@@ -87,7 +87,10 @@ fn validator(loader: &Loader, element: Element, testset: &Testset) -> Result<Val
             let name = numbered(element.child("testset/input-path-pattern")?, index + 1)?;
             let flag = |name| Some([format!("--{name}"), test.get(name)?.to_owned()]);
             let arguments = ["testset", "group"].into_iter().filter_map(flag).flatten();
-            invalid.push((loader.package.file(&name)?, arguments.collect()));
+            invalid.push((
+                crate::problem::Specimen::at(loader.package.file(&name)?),
+                arguments.collect(),
+            ));
         }
     }
     let calls = testset.arguments.iter().cloned().enumerate();

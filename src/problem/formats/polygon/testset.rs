@@ -132,6 +132,7 @@ fn input(loader: &Loader, test: Element, name: &str) -> Result<Input> {
         generator: loader.program(executable, "generator")?,
         arguments: words[1..].to_vec(),
         file: test.get("from-file").map(str::to_owned),
+        ..Generation::default()
     }))
 }
 

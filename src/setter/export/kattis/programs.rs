@@ -24,7 +24,7 @@ pub fn add_checker(package: &mut PackageWriter, source: &Source, protocol: Proto
     let (arguments, reads, share) = match protocol {
         Protocol::Testlib(scale) => {
             let points = match scale {
-                Scale::Fraction | Scale::Lemon => "$2 + 0",
+                Scale::Fraction | Scale::Lemon | Scale::Uoj => "$2 + 0",
                 Scale::Percent => "$2 / 100",
                 Scale::Absolute => "$2 / (worth > 0 ? worth : 100)",
                 Scale::Hydro => "($2 > 1 ? $2 / 100 : $2 + 0)",
