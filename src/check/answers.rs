@@ -1,4 +1,4 @@
-//! Reads the opinions of CMS, Lemon, HUSTOJ, QDUOJ and SYZOJ checkers, and numbers in general.
+//! Reads the results of CMS, Lemon, HUSTOJ, QDUOJ and SYZOJ checkers, and the numbers in them.
 //!
 //! Here and for the other protocols, the message of a failure completes "the checker ...".
 

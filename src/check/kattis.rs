@@ -1,4 +1,4 @@
-//! Reads the opinion of a Kattis output validator: its exit code, and its feedback files.
+//! Reads the result of a Kattis output validator: its exit code, and its feedback files.
 
 use std::fs::File;
 

@@ -1,4 +1,5 @@
-//! Tries a checker whose protocol nobody stated, before its word counts.
+//! Tries a checker whose protocol was only assumed on a right answer and on garbage, before it
+//! judges anyone.
 //!
 //! Several protocols exit with 0 whatever they think, which testlib's reads as "accepted".
 

@@ -1,4 +1,4 @@
-//! Calls a checker, an interactor or a manager as its protocol has it.
+//! Runs a checker, an interactor or a manager with the arguments and files of its protocol.
 
 use std::cell::{Cell, OnceCell};
 use std::fs::File;

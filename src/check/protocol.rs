@@ -1,4 +1,4 @@
-//! The ways in which a jury program is called, and gives its opinion.
+//! The protocols by which a checker or an interactor is called and gives its result.
 
 use serde::{Deserialize, Serialize};
 

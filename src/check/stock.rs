@@ -1,4 +1,4 @@
-//! What testlib's own checkers accept, without testlib.
+//! Compares outputs as testlib's standard checkers do, such as `wcmp`, without running testlib.
 
 use std::hash::{BuildHasher, RandomState};
 use std::io;

@@ -1,4 +1,4 @@
-//! Reads the opinion of a testlib checker or interactor: its exit code, and a prefix on standard
+//! Reads the result of a testlib checker or interactor: its exit code, and a prefix on standard
 //! error.
 
 use super::answers::{self, MESSAGE_LINES, share};

@@ -6,6 +6,7 @@ use rust_xlsxwriter::{Format, FormatAlign, Worksheet, XlsxError};
 use super::board::{Board, ReportSummary, Row};
 use crate::score::Score;
 use crate::util::error::{Doing, Result};
+use crate::util::text;
 use crate::util::text::{UTF8_BOM, cut, one_line};
 
 /// A sheet's limits, less the room that the other columns and the mark of a cut need.
@@ -104,24 +105,13 @@ pub fn csv(board: &Board) -> Result<Vec<u8>> {
     for row in scores(board) {
         let fields = row.into_iter().map(|cell| match cell {
             Cell::Empty => String::new(),
-            Cell::Text(text) => defused(&text),
+            Cell::Text(text) => text::spreadsheet_cell(&text),
             Cell::Number(number) => number.to_string(),
             Cell::Points(score) => score.to_string(),
         });
         writer.write_record(fields).doing("write CSV")?;
     }
     writer.into_inner().doing("write CSV")
-}
-
-/// `text` with an apostrophe wherever a formula could begin: at its start, and after a semicolon,
-/// where Excel splits cells in much of the world.
-fn defused(text: &str) -> String {
-    let defuse = |part: &str| {
-        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("{}{part}", if is_formula { "'" } else { "" })
-    };
-    text.split_inclusive(';').map(defuse).collect()
 }
 
 pub fn xlsx(board: &Board) -> Result<Vec<u8>> {

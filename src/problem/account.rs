@@ -1,5 +1,5 @@
-//! Accounts for a package's files: whatever looks like a test, a jury program or a judge's
-//! configuration is either used, or named.
+//! Checks that every file of a package that looks like a test, a jury program or a judge's
+//! configuration is either used or reported to the user.
 //!
 //! It runs after every loader, and works from the [`Problem`] that the loader made. A file is used
 //! if the problem names it, or if the loader read it or set it aside through its [`Package`].
@@ -88,8 +88,8 @@ const ARCHIVES: &str = "zip gz tgz xz bz2 zst 7z rar tar";
 pub(super) fn unused(package: &Package, problem: &Problem) -> Result<Vec<Unused>> {
     let inventory = package.inventory()?;
     let mut named = problem.files();
-    let set_aside = package.accounted();
-    named.extend(set_aside.iter().map(PathBuf::as_path));
+    let mark_used = package.accounted();
+    named.extend(mark_used.iter().map(PathBuf::as_path));
     let here = std::env::current_dir().unwrap_or_default();
     let mut account = Account {
         package,
@@ -133,13 +133,17 @@ impl Account<'_> {
         let (inventory, folder) = (self.inventory, &self.package.folder);
         let files = inventory.files.iter().map(String::as_str);
         let (used, left): (Vec<_>, Vec<_>) = files.partition(|it| self.uses(&folder.join(it)));
-        self.has_manifest = used.iter().any(|it| inventory::judge_of(it).is_some());
+        self.has_manifest = used
+            .iter()
+            .any(|it| inventory::format_of_manifest(it).is_some());
         let mut inner = inventory.inner_packages();
         inner.retain(|inner| !used.iter().any(|file| is_under(file, inner)));
         // The manifest of a package in this one stands for all of it.
         let (theirs, own): (Vec<_>, Vec<_>) =
             (left.into_iter()).partition(|file| inner.iter().any(|it| is_under(file, it)));
-        let manifests = theirs.iter().filter(|it| inventory::judge_of(it).is_some());
+        let manifests = theirs
+            .iter()
+            .filter(|it| inventory::format_of_manifest(it).is_some());
         let lacks_tests = !self.has_manifest && self.problem.tests.iter().all(|it| it.sample);
         let mut found: Vec<_> = manifests
             .map(|file| (*file, Likeness::Configuration, lacks_tests))
@@ -179,7 +183,7 @@ impl Account<'_> {
     /// What a file that is no test looks like, and whether it would decide results.
     fn other(&self, path: &str) -> Option<(Likeness, bool)> {
         let (folder, name) = split(path);
-        if inventory::judge_of(path).is_some() {
+        if inventory::format_of_manifest(path).is_some() {
             return Some((Likeness::Configuration, true));
         } else if is_among(SETTINGS, name) {
             return Some((Likeness::Configuration, false));
@@ -452,7 +456,7 @@ impl Unused {
             }
             Likeness::Configuration => format!(
                 "it is {}'s, but this folder is not read as their package; name the folder that is one, or state the limits, groups and checker in a problem.toml",
-                inventory::judge_of(&self.shown).unwrap_or("another judge")
+                inventory::format_of_manifest(&self.shown).unwrap_or("another judge")
             ),
             Likeness::Tests => format!("put readable, unpacked copies into the package; {park}"),
             Likeness::Test | Likeness::Answer | Likeness::Grader => {

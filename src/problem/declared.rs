@@ -1,4 +1,5 @@
-//! What packages of other judges say of their own programs, where ours say less or say it otherwise.
+//! The parts of the model that only other judges' packages fill in, such as what they expect of
+//! their solutions.
 
 use std::time::Duration;
 

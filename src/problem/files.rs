@@ -1,4 +1,4 @@
-//! Finding a package's files, without being led out of it.
+//! Finds a package's files, and refuses paths and links that lead outside it.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! Lists the files of a package once, for those who look for tests and for the accounting.
+//! Lists the files of a package once, for finding tests and for reporting unused files. It also
+//! knows the names of each judge's configuration files.
 
 use std::path::Path;
 
@@ -83,7 +84,10 @@ impl Inventory {
 
     /// The folders below the top that are packages themselves.
     pub fn inner_packages(&self) -> Vec<&str> {
-        let manifests = self.files.iter().filter(|it| judge_of(it).is_some());
+        let manifests = self
+            .files
+            .iter()
+            .filter(|it| format_of_manifest(it).is_some());
         let mut folders: Vec<_> = manifests.map(|path| split(path).0).collect();
         folders.retain(|folder| !folder.is_empty());
         folders.dedup();
@@ -116,7 +120,7 @@ pub fn is_among(words: &str, word: &str) -> bool {
 }
 
 /// The judge whose manifest has the name of the file at `path`.
-pub fn judge_of(path: &str) -> Option<&'static str> {
+pub fn format_of_manifest(path: &str) -> Option<&'static str> {
     let name = split(path).1;
     let known = MANIFESTS.iter().find(|it| it.0.eq_ignore_ascii_case(name));
     let is_cdf = extension(name).eq_ignore_ascii_case("cdf");

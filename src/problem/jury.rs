@@ -1,4 +1,4 @@
-//! The part of the model that only setters need.
+//! The jury's own programs in the model: generators, validators and solutions.
 
 use std::collections::HashMap;
 use std::path::PathBuf;

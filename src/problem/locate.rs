@@ -1,4 +1,5 @@
-//! From a path to the package at it: through zips and wrapping folders, to the loader of its format.
+//! Finds the package that a path names, inside zips and wrapping folders, and calls the loader of
+//! its format.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -100,7 +101,9 @@ impl Place {
             cached.files = (files.into_iter().map(|(path, it)| (path, Arc::new(it)))).collect();
             cached.zips.push(std::mem::replace(&mut real, folder));
             zip = Some((outer.to_owned(), real.clone()));
-        } else if real.is_file() && inventory::judge_of(&name_of(outer.file_name())).is_some() {
+        } else if real.is_file()
+            && inventory::format_of_manifest(&name_of(outer.file_name())).is_some()
+        {
             contest = lemon::is_cdf(outer).then(|| outer.to_owned());
             let folder = outer.with_file_name(".").canonicalize();
             real = folder.map_err(|cause| Error::unreadable(outer, cause))?;
@@ -119,7 +122,7 @@ impl Place {
             let went = place.go_to(&part);
             place.explain(went)?;
         }
-        let went = place.unwrap(|_| false);
+        let went = place.enter_wrappers(|_| false);
         place.explain(went)?;
         let is_plain = place.zip.is_none() && place.contest.is_none() && !place.is_known();
         match is_plain.then(|| cph::file_in(&place.package)).flatten() {
@@ -130,7 +133,7 @@ impl Place {
 
     /// Follows one more part of the path: a folder in a zip, a contest's file, or a task of it.
     fn go_to(&mut self, part: &str) -> Result<()> {
-        self.unwrap(|package| package.has(part))?;
+        self.enter_wrappers(|package| package.has(part))?;
         let inner = self.package.path(part);
         if inner.is_dir() {
             self.enter(&inner)?;
@@ -148,7 +151,7 @@ impl Place {
     }
 
     /// Goes into the folders that wrap everything, until a package begins or `has_arrived`.
-    fn unwrap(&mut self, has_arrived: impl Fn(&Package) -> bool) -> Result<()> {
+    fn enter_wrappers(&mut self, has_arrived: impl Fn(&Package) -> bool) -> Result<()> {
         for _ in 0..MAX_WRAPPERS {
             if self.contest.is_some() || self.is_known() || has_arrived(&self.package) {
                 break;

@@ -1,4 +1,4 @@
-//! Tells tests by their names, and pairs inputs with answers.
+//! Recognises tests by their file names, and pairs inputs with answers.
 //!
 //! A name has a role through one of its words, such as the `in` of `1.in`, `in1.txt` or `a.in1`, or
 //! else through its folder, such as `input/`. An input and an answer belong together if their names

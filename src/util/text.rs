@@ -202,6 +202,17 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// `text` with an apostrophe wherever a formula could begin: at its start, and after a semicolon,
+/// where Excel splits cells in much of the world.
+pub fn spreadsheet_cell(text: &str) -> String {
+    let defuse = |part: &str| {
+        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        format!("{}{part}", if is_formula { "'" } else { "" })
+    };
+    text.split_inclusive(';').map(defuse).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -1,3 +1,5 @@
+//! Tests of the built-in comparisons.
+
 mod by_lines;
 mod foreign;
 

@@ -1,4 +1,5 @@
-//! Loads a plain folder: tests that are told by their names, at any depth, and no manifest.
+//! Loads a plain folder: tests that are recognised by their names, at any depth, with no
+//! configuration file.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
@@ -7,7 +8,8 @@ use super::{Package, name_of, test, usual_limits};
 use crate::check::Comparison;
 use crate::problem::files::{self, Pair};
 use crate::problem::inventory::{
-    Inventory, MAX_ENTRIES, extension, is_among, is_parked, is_under, judge_of, split, stem,
+    Inventory, MAX_ENTRIES, extension, format_of_manifest, is_among, is_parked, is_under, split,
+    stem,
 };
 use crate::problem::naming::{self, Named};
 use crate::problem::{Problem, Test};
@@ -293,7 +295,7 @@ fn holds_nothing(package: &Package, inventory: &Inventory) -> Error {
     let of_cph = inventory.files.iter().filter(|it| it.ends_with(".prob"));
     let mut inner = inner.into_iter().chain(of_cph.map(String::as_str));
     let mut files = inventory.files.iter();
-    let judge = files.find_map(|it| Some((it, judge_of(it)?)));
+    let judge = files.find_map(|it| Some((it, format_of_manifest(it)?)));
     let help = match (inner.next(), judge, inventory.exits.first()) {
         (Some(inner), ..) => format!(
             "name one problem in it, such as {}",

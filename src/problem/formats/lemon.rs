@@ -70,11 +70,11 @@ impl<'a> Contest<'a> {
             let names = lists.flat_map(|list| list.texts().unwrap_or_default());
             for name in names.filter(|name| !name.is_empty()) {
                 let path = package.path(&format!("{DATA}{name}"));
-                package.set_aside(&path);
-                package.set_aside(&path.with_extension("cpp"));
+                package.mark_used(&path);
+                package.mark_used(&path.with_extension("cpp"));
             }
         }
-        package.set_aside(&package.path("source"));
+        package.mark_used(&package.path("source"));
         Ok(Contest { package, file })
     }
 
@@ -119,7 +119,7 @@ impl<'a> Contest<'a> {
     }
 
     fn load_task(&self, task: &Field) -> Result<Problem> {
-        self.package.know(task, TASK_KEYS)?;
+        self.package.warn_unknown_keys(task, TASK_KEYS)?;
         let (id, checker, kind) = (id_of(task)?, self.checker(task)?, self.kind(task)?);
         let has_partial_credit = matches!(checker, CheckerKind::Programs(..));
         let mut tests = Tests::default();

@@ -29,10 +29,10 @@ pub fn load(package: &Package) -> Result<Problem> {
     let document = Document::toml(&path, &package.text(&path)?)?;
     let config = document.top();
     let known = "title timelimit forum tests solutions params checker verifier";
-    package.know(&config, known)?;
+    package.warn_unknown_keys(&config, known)?;
     // The first two are what `generate.py` makes.
     for name in ["in", "out", "grader"] {
-        package.set_aside(&package.path(name));
+        package.mark_used(&package.path(name));
     }
     let loader = Loader {
         package,
@@ -97,7 +97,7 @@ impl Loader<'_> {
     fn tests(&self, list: &Field, limits: Limits) -> Result<Vec<Test>> {
         let mut tests = Tests::default();
         for entry in list.list() {
-            self.package.know(&entry, "name number")?;
+            self.package.warn_unknown_keys(&entry, "name number")?;
             let (file, count) = (entry.get("name").required_text()?, entry.get("number"));
             let (stem, extension) = file.rsplit_once('.').unwrap_or((&file, ""));
             for number in 0..count.whole()?.ok_or_else(|| count.expected("a number"))? {
@@ -126,7 +126,7 @@ impl Loader<'_> {
 
     fn solution(&self, entry: &Field) -> Result<(JurySource, Vec<Claim>)> {
         let known = "name expect allow_wa allow_re allow_tle function wrong";
-        self.package.know(entry, known)?;
+        self.package.warn_unknown_keys(entry, known)?;
         let mut source = self.program(&format!("sol/{}", entry.get("name").required_text()?))?;
         let is_on = |key: &str| Result::<_>::Ok(entry.get(key).flag()? == Some(true));
         if is_on("function")? {

@@ -32,7 +32,7 @@ pub fn load(package: &Package) -> Result<Problem> {
     let config = package.yaml(&package.path(CONFIG))?;
     let mut entries: BTreeMap<String, Field> = BTreeMap::new();
     for (file, field) in config.top().entries()? {
-        package.know(&field, "timeLimit memoryLimit score subtaskId isPretest")?;
+        package.warn_unknown_keys(&field, "timeLimit memoryLimit score subtaskId isPretest")?;
         let name = file.rsplit_once('.').map_or(file, |name| name.0);
         entries.insert(name.to_lowercase(), field);
     }

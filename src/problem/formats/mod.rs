@@ -1,4 +1,4 @@
-//! Other judges' packages: which format a folder is in, and what the loaders share.
+//! Detects which format a folder is in, and holds what the loaders share.
 
 pub(super) mod bare;
 mod cms;

@@ -1,4 +1,4 @@
-//! The folder of another judge's package, as its loader sees it.
+//! The folder of a package, with the helpers that a loader reads it through.
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
@@ -104,7 +104,7 @@ impl Package {
     /// Says that the format gives the file or folder at `path` a purpose which the problem does not
     /// show, so that it draws no warning. What [`Package::text`] and [`Package::program`] are given
     /// is set aside already.
-    pub fn set_aside(&self, path: &Path) {
+    pub fn mark_used(&self, path: &Path) {
         self.accounted.borrow_mut().push(path.to_owned());
     }
 
@@ -269,7 +269,7 @@ impl Package {
 
     pub fn text(&self, path: &Path) -> Result<String> {
         files::require_inside(path, self.base())?;
-        self.set_aside(path);
+        self.mark_used(path);
         let bytes = text::read_bytes(path, MAX_CONFIG)?;
         // A detector takes a few Chinese words for Korean, and then no file has the names listed.
         let is_korean = |c: char| ('\u{ac00}'..='\u{d7a3}').contains(&c);
@@ -296,7 +296,7 @@ impl Package {
     /// The program in the file or folder at `path`.
     pub fn program(&self, path: PathBuf) -> Result<JurySource> {
         files::require_under(&path, self.base())?;
-        self.set_aside(&path);
+        self.mark_used(&path);
         Ok(JurySource::new(path, self.base()))
     }
 
@@ -330,7 +330,7 @@ impl Package {
     }
 
     /// Warns of each key of `map` that is not among the space-separated `known`.
-    pub fn know(&self, map: &Field, known: &str) -> Result<()> {
+    pub fn warn_unknown_keys(&self, map: &Field, known: &str) -> Result<()> {
         for (key, field) in map.entries()? {
             if !known.split_whitespace().any(|known| known == key) {
                 let help = Some(suggest(key, known.split_whitespace()));

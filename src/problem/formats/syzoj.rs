@@ -22,7 +22,7 @@ pub fn is_one(package: &Package) -> bool {
 pub fn load(package: &Package) -> Result<Problem> {
     let document = package.yaml(&package.path(CONFIG))?;
     let config = document.top();
-    package.know(&config, KEYS)?;
+    package.warn_unknown_keys(&config, KEYS)?;
     let (tests, groups, checker) = match named_checker(package) {
         Some(checker) if !package.has(CONFIG) => {
             let tests = bare::tests(package)?;
@@ -93,7 +93,7 @@ fn subtasks(package: &Package, config: &Field) -> Result<(Vec<Test>, Vec<Group>)
     ];
     let (mut tests, mut groups) = (Tests::default(), Vec::new());
     for (subtask, number) in config.get("subtasks").list().iter().zip(1..) {
-        package.know(subtask, "score type cases")?;
+        package.warn_unknown_keys(subtask, "score type cases")?;
         let (score, kind) = (subtask.get("score"), subtask.get("type"));
         let points = score.points()?.ok_or_else(|| score.expected("points"))?;
         let scoring = kind.choice(&kinds)?;
@@ -141,7 +141,7 @@ fn program(package: &Package, field: &Field) -> Result<Option<JurySource>> {
     if !field.is_there() {
         return Ok(None);
     }
-    package.know(field, "language fileName")?;
+    package.warn_unknown_keys(field, "language fileName")?;
     let path = package.named_by("", &field.get("fileName"))?;
     let stated = field.get("language").text()?.map(|name| language(&name));
     Ok(Some(JurySource {
@@ -154,7 +154,7 @@ fn program(package: &Package, field: &Field) -> Result<Option<JurySource>> {
 fn extra_sources(package: &Package, list: &Field) -> Result<Vec<Included>> {
     let mut included = Vec::new();
     for entry in list.list() {
-        package.know(&entry, "language files")?;
+        package.warn_unknown_keys(&entry, "language files")?;
         let attach = |file: &Field| {
             let (path, name) = (package.named_by("", &file.get("name"))?, file.get("dest"));
             let plain = name.parsed("a file's name", |name| {

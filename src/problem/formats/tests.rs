@@ -1,4 +1,5 @@
-//! Every loader, on damaged files: each gives a problem that can be scored, or blames the package.
+//! Tries every loader on damaged files. Each must give a problem that can be scored, or a usage
+//! error.
 
 use std::fs;
 use std::path::Path;

@@ -136,8 +136,9 @@ impl Shrinker<'_> {
     fn shapes(&self, count: Count, length: usize) -> Vec<Shape> {
         let text = &self.text;
         let mut shapes = lists::shapes(text, count);
-        let is_valid =
-            |edit: Edit| (self.know(&text.edited(&edit)) != Tried::Invalid).then_some(());
+        let is_valid = |edit: Edit| {
+            (self.warn_unknown_keys(&text.edited(&edit)) != Tried::Invalid).then_some(())
+        };
         let is_free = |step| is_valid(count.moved(text, step)).is_some();
         if shapes.is_empty() || is_free(1) {
             shapes.retain(|shape| !shape.has_lists());
@@ -225,7 +226,7 @@ impl Shrinker<'_> {
 
     fn try_input(&self, input: Vec<u8>) -> Option<Failure> {
         let is_smaller = (input.len(), &input) < (self.text.bytes.len(), &self.text.bytes);
-        if !is_smaller || self.know(&input) != Tried::Valid {
+        if !is_smaller || self.warn_unknown_keys(&input) != Tried::Valid {
             return None;
         }
         // An input that the reference cannot answer shows nothing about the source.
@@ -243,7 +244,7 @@ impl Shrinker<'_> {
         failure
     }
 
-    fn know(&self, input: &[u8]) -> Tried {
+    fn warn_unknown_keys(&self, input: &[u8]) -> Tried {
         let digest = Digest::of_bytes(input);
         if let Some(known) = lock(&self.known).get(&digest) {
             return *known;

@@ -1,4 +1,4 @@
-//! Holds a solution to what another judge's package says of it.
+//! Checks that a solution gets the result that another judge's package declares for it.
 
 use crate::problem::{Claim, Demand};
 use crate::report::{Report, TestReport};

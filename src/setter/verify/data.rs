@@ -1,4 +1,5 @@
-//! The tests as data: their hashes, their twins, and whether making them again gives the same.
+//! Checks the test files: their hashes, duplicates among them, and whether generating them again
+//! gives the same bytes.
 
 use std::collections::HashSet;
 use std::time::{Duration, Instant};

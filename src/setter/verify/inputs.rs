@@ -1,5 +1,5 @@
-//! Holds each test to the constraints of every group that it is in, and finds the bounds that no
-//! test reaches.
+//! Checks each test against the constraints of every group that it is in, and finds the bounds that
+//! no test reaches.
 
 use indexmap::IndexMap;
 

@@ -1,4 +1,5 @@
-//! Finds a stand-in for a reference solution that does not build, so that the rest is verified.
+//! Picks another accepted solution when the reference does not build, so that the rest can still be
+//! verified.
 
 use crate::judging::Judge;
 use crate::problem::{JurySource, Problem};

@@ -1,4 +1,4 @@
-//! Holds each listed solution to what it must and may get.
+//! Checks that each listed solution gets the verdicts that it must, and no others than it may.
 
 use super::claims;
 use crate::judging::{Judge, Prepared};

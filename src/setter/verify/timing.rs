@@ -1,4 +1,4 @@
-//! The margins of the time limit.
+//! Checks that accepted solutions are well within the time limit, and slow ones well beyond it.
 
 use std::time::Duration;
 

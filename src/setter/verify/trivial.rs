@@ -1,4 +1,4 @@
-//! What a program scores that prints the same whatever its input.
+//! Finds out what a program would score by printing one fixed output for every test.
 
 use std::collections::HashSet;
 

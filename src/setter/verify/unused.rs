@@ -1,4 +1,4 @@
-//! Files that lie in a package and play no part in it.
+//! Finds files in a package that nothing uses.
 
 use std::path::{Path, PathBuf};
 

@@ -50,7 +50,7 @@ pub fn load(package: &Package) -> Result<Problem> {
     let config = &loader.config;
     let name = config.get("name").or(config.get("nome_breve")).text()?;
     let task = loader.task(name.as_deref().unwrap_or(&package.id))?;
-    package.know(config, KEYS)?;
+    package.warn_unknown_keys(config, KEYS)?;
     let plan = Plan::read(package, config, is_original)?;
     let reference = loader.program(&["sol/solution", "sol/soluzione"])?;
     let tests = loader.tests(&plan, &task, reference.is_some())?;

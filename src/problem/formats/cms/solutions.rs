@@ -1,4 +1,5 @@
-//! The solutions in a CMS task's `sol/`, with the `@check-` comments that task-maker holds them to.
+//! Reads the solutions in a CMS task's `sol/`, and the results that their `@check-` comments
+//! expect.
 
 use wildmatch::WildMatch;
 

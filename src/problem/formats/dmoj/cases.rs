@@ -74,7 +74,7 @@ pub fn load(files: &Files, config: &Field, kind: &Kind) -> Result<Cases> {
     };
     for (list, has_points) in [(config.get("pretest_test_cases"), false), (list, true)] {
         for entry in list.list() {
-            super::know(files.package, &entry, "batched")?;
+            super::warn_unknown_keys(files.package, &entry, "batched")?;
             let case = Case(vec![entry.clone(), config.clone()]);
             match entry.has("batched") {
                 true => builder.batch(&case, has_points)?,
@@ -124,7 +124,7 @@ impl Builder<'_> {
             if entry.has("batched") {
                 return Err(entry.error("a batch cannot hold a batch"));
             }
-            super::know(self.files.package, entry, "")?;
+            super::warn_unknown_keys(self.files.package, entry, "")?;
             let case = Case([std::slice::from_ref(entry), &batch.0].concat());
             let points = if has_points {
                 case.points()?

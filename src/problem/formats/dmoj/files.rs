@@ -24,7 +24,7 @@ impl<'a> Files<'a> {
         let zip = archive.is_there().then(|| package.named_by("", archive));
         let unpack = |zip: PathBuf| Ok((zip.clone(), locate::unpacked(&zip, package.cache())?));
         let archive = zip.map(|zip| zip.and_then(unpack)).transpose()?;
-        archive.iter().for_each(|(zip, _)| package.set_aside(zip));
+        archive.iter().for_each(|(zip, _)| package.mark_used(zip));
         Ok(Files {
             package,
             archive,

@@ -44,7 +44,7 @@ pub fn is_one(package: &Package) -> bool {
 pub fn load(package: &Package) -> Result<Problem> {
     let document = package.yaml(&package.path(CONFIG))?;
     let config = document.top();
-    know(package, &config, KEYS)?;
+    warn_unknown_keys(package, &config, KEYS)?;
     let files = Files::open(package, &config.get("archive"))?;
     let task = task(&files, &config)?;
     let cases = cases::load(&files, &config, &task.kind)?;
@@ -60,7 +60,7 @@ pub fn load(package: &Package) -> Result<Problem> {
 }
 
 /// Refuses the keys of `map` that cannot be obeyed, and warns of those that are unknown.
-fn know(package: &Package, map: &Field, own: &str) -> Result<()> {
+fn warn_unknown_keys(package: &Package, map: &Field, own: &str) -> Result<()> {
     for (key, field) in map.entries()? {
         let is_empty = field.is_map() && field.entries()?.is_empty();
         let is_off = is_empty || field.flag().is_ok_and(|flag| flag != Some(true));
@@ -74,7 +74,7 @@ fn know(package: &Package, map: &Field, own: &str) -> Result<()> {
     }
     let known = format!("{INHERITED} {own}");
     // DMOJ takes `binary-data` for `binary_data`.
-    package.know(map, &format!("{known} {}", known.replace('_', "-")))
+    package.warn_unknown_keys(map, &format!("{known} {}", known.replace('_', "-")))
 }
 
 fn task(files: &Files, config: &Field) -> Result<Task> {
@@ -83,7 +83,9 @@ fn task(files: &Files, config: &Field) -> Result<Task> {
     let mut preamble = String::from(if is_unbuffered { UNBUFFERED } else { "" });
     let mut parts = None;
     if grader.is_there() {
-        files.package.know(&grader, "entry header allow_main")?;
+        files
+            .package
+            .warn_unknown_keys(&grader, "entry header allow_main")?;
         let (entry, header) = (files.find(&grader.get("entry"))?, grader.get("header"));
         let (name, path) = (header.required_text()?, files.find(&header)?);
         if !crate::problem::is_plain_name(&name) {

@@ -25,7 +25,7 @@ type Cases = BTreeMap<Label, Map<String, Value>>;
 /// The list that `test_cases` would hold, in a document with that one key.
 pub fn find(files: &Files, formats: &Field) -> Result<Document> {
     let known = "input_format output_format case_points";
-    files.package.know(formats, known)?;
+    files.package.warn_unknown_keys(formats, known)?;
     let what = "a list of cases, since there is no `archive` to find them in";
     let names = files.archived().ok_or_else(|| formats.expected(what))?;
     // For each batch or lone case: whether it is a batch, and its cases.

@@ -33,7 +33,7 @@ pub fn checker(package: &Package, field: &Field, case: &Checking) -> Result<(Che
     let (name, mut terms) = (named.text()?, Terms::default());
     let name = name.as_deref().unwrap_or("standard");
     if name == "bridged" {
-        package.know(&args, &format!("files {KEYS}"))?;
+        package.warn_unknown_keys(&args, &format!("files {KEYS}"))?;
         (terms.arguments, terms.worth) = (arguments(&args)?, Some(case.points.clone()));
         let source = program(package, &args.get("files"), &args)?;
         return Ok((CheckerKind::program(source, protocol(&args)?), terms));
@@ -87,7 +87,7 @@ fn built_in(
     let args = field.get("args");
     let known = "precision error_mode pe_allowed feedback filter_new_line split_on \
         point_distribution filler_lines_required";
-    package.know(&args, known)?;
+    package.warn_unknown_keys(&args, known)?;
     let floats = |mode| {
         let decimals = |text: &str| text.parse().ok().filter(|it: &i32| it.abs() <= 300);
         let decimals = args
@@ -140,7 +140,7 @@ fn built_in(
 }
 
 pub fn interactor(package: &Package, field: &Field) -> Result<Interactor> {
-    package.know(field, &format!("files {KEYS}"))?;
+    package.warn_unknown_keys(field, &format!("files {KEYS}"))?;
     let mut source = program(package, &field.get("files"), field)?;
     let language = package.settings.languages.of_file(&source.path).ok();
     let extension = ["c", "cpp"]
@@ -164,7 +164,7 @@ pub fn generator(package: &Package, field: &Field) -> Result<JurySource> {
     if !field.is_map() {
         return program(package, field, field);
     }
-    package.know(field, &format!("source args {KEYS}"))?;
+    package.warn_unknown_keys(field, &format!("source args {KEYS}"))?;
     program(package, &field.get("source"), field)
 }
 

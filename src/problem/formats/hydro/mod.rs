@@ -60,7 +60,7 @@ pub fn load(package: &Package) -> Result<Problem> {
         _ => package.yaml(&path)?,
     };
     let config = document.top();
-    package.know(&config, KEYS)?;
+    package.warn_unknown_keys(&config, KEYS)?;
     let loader = Loader {
         package,
         resources: extra_files(package, &config.get("judge_extra_files"), &["execute.sh"])?,

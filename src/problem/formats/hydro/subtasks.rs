@@ -67,7 +67,7 @@ fn listed<'a>(package: &Package, config: &Field<'a>) -> Result<Vec<Subtask<'a>>>
     let cases = |list: Field<'a>| {
         let mut cases = Vec::new();
         for field in list.list() {
-            package.know(&field, "id input output score time memory")?;
+            package.warn_unknown_keys(&field, "id input output score time memory")?;
             let file = |key| match field.get(key).text()?.as_deref() {
                 None | Some("" | "/dev/null") => Ok(PathBuf::from("/dev/null")),
                 Some(_) => package.named_by("", &field.get(key)),
@@ -94,7 +94,7 @@ fn listed<'a>(package: &Package, config: &Field<'a>) -> Result<Vec<Subtask<'a>>>
     ];
     let mut subtasks = Vec::new();
     for field in config.get("subtasks").list() {
-        package.know(&field, "id score type if time memory cases")?;
+        package.warn_unknown_keys(&field, "id score type if time memory cases")?;
         subtasks.push(Subtask {
             id: field.get("id").whole()?.unwrap_or(subtasks.len() + 1),
             scoring: field.get("type").choice(&kinds)?.unwrap_or(Scoring::Worst),

@@ -55,10 +55,10 @@ impl About {
         let (manifest, ini) = (package.yaml(&package.path(MANIFEST))?, domjudge(package)?);
         let (top, ini) = (manifest.top(), ini.top());
         let (limits, is_legacy) = (top.get("limits"), is_legacy(&top)?);
-        package.know(&top, KEYS)?;
-        package.know(&limits, LIMITS)?;
+        package.warn_unknown_keys(&top, KEYS)?;
+        package.warn_unknown_keys(&limits, LIMITS)?;
         let multipliers = limits.get("time_multipliers");
-        package.know(&multipliers, "ac_to_time_limit time_limit_to_tle")?;
+        package.warn_unknown_keys(&multipliers, "ac_to_time_limit time_limit_to_tle")?;
         let writing = top.get("allow_file_writing");
         if writing.flag()? == Some(false) {
             let what = "is not enforced: a submission may write files in its own folder";
@@ -187,7 +187,7 @@ fn modes(package: &Package, top: &Field, ini: &Field) -> Result<Vec<String>> {
             return Err(error.help("move it to data/testdata.yaml"));
         }
     }
-    package.know(&grading, "objective show_test_data_groups")?;
+    package.warn_unknown_keys(&grading, "objective show_test_data_groups")?;
     let objective = grading.get("objective");
     if objective.choice(&[("min", true), ("max", false)])? == Some(true) {
         return Err(objective.unsupported("a score in which less is better"));
@@ -245,7 +245,7 @@ fn domjudge(package: &Package) -> Result<Document> {
         .map(pair)
         .collect();
     let document = Document::new(&path, map.into());
-    package.know(&document.top(), DOMJUDGE_KEYS)?;
+    package.warn_unknown_keys(&document.top(), DOMJUDGE_KEYS)?;
     Ok(document)
 }
 

@@ -250,7 +250,7 @@ impl<'a> Reader<'a> {
         let saved = |extension: &str| {
             let inside = |path: PathBuf| {
                 files::require_inside(&path, package.base())?;
-                package.set_aside(&path);
+                package.mark_used(&path);
                 let path = linked_by_text(&path).unwrap_or(path);
                 files::require_inside(&path, package.base()).map(|()| path)
             };
@@ -347,7 +347,7 @@ impl<'a> Reader<'a> {
     }
 
     fn config(&self, file: Document, above: Option<&Rc<Config>>) -> Result<Rc<Config>> {
-        self.package.know(&file.top(), KEYS)?;
+        self.package.warn_unknown_keys(&file.top(), KEYS)?;
         let above = above.cloned();
         Ok(Rc::new(Config { file, above }))
     }

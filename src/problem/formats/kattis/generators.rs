@@ -82,7 +82,7 @@ impl Reader<'_> {
         if path.matches('/').count() > MAX_DEPTH {
             return Err(field.error(format_args!("folders lie more than {MAX_DEPTH} deep")));
         }
-        self.rules.package.know(field, KEYS)?;
+        self.rules.package.warn_unknown_keys(field, KEYS)?;
         let inherited = self.rules.inherit(field, above)?;
         let config = field.get("test_group.yaml").or(field.get("testdata.yaml"));
         let mut plan = Plan {

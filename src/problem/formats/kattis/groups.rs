@@ -1,4 +1,4 @@
-//! The groups that show a tree of graders in reports.
+//! Turns the tree of a Kattis package's graders into the groups that reports show.
 
 use crate::score::tree::{Blame, Fold, Grader, Member, Node};
 use crate::score::{Group, Score, Scoring};

@@ -30,7 +30,7 @@ pub fn is_one(package: &Package) -> bool {
 
 pub fn load(package: &Package) -> Result<Problem> {
     package.share_files(&["contest.yaml", "problems.yaml"]);
-    package.set_aside(&package.path("data/testing_tool_test"));
+    package.mark_used(&package.path("data/testing_tool_test"));
     let about = About::read(package)?;
     let plan = generators::read(package, &about)?;
     let mut checkers = output_validators(package, &about)?;

@@ -134,7 +134,7 @@ impl Reader<'_> {
     ) -> Result<Rule> {
         if entry.is_map() {
             let known = format!("{CASE_KEYS} solution random_salt retries visualizer");
-            self.package.know(entry, &known)?;
+            self.package.warn_unknown_keys(entry, &known)?;
         }
         let inherited = self.inherit(entry, above)?;
         // A text alone is a command, or in older files the input to copy.

@@ -37,7 +37,7 @@ pub const FORMAT: &str = "problem.toml";
 /// `base` is the root of its problem set, or else its own folder.
 pub fn load(package: &Package, base: &Path, settings: Arc<Settings>) -> Result<Problem> {
     let (id, folder) = (package.id.clone(), &*package.folder);
-    package.set_aside(&folder.join(MANIFEST));
+    package.mark_used(&folder.join(MANIFEST));
     package.expect_tests_in("samples");
     package.expect_tests_in("tests");
     let path = files::shown(&folder.join(MANIFEST));
@@ -60,7 +60,7 @@ pub fn load(package: &Package, base: &Path, settings: Arc<Settings>) -> Result<P
     let mut tests = loader.tests(&task, limits)?;
     loader.set_up(&mut tests)?;
     if matches!(task.kind, Kind::OutputOnly) {
-        package.set_aside(&folder.join("samples"));
+        package.mark_used(&folder.join("samples"));
     }
     Ok(Problem {
         title: manifest.title.clone().unwrap_or_else(|| id.clone()),

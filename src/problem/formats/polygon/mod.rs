@@ -65,7 +65,7 @@ pub fn load(package: &Package) -> Result<Problem> {
         .filter_map(|it| it.get("path"))
         .chain(["files/tests"])
     {
-        package.set_aside(&package.path(name));
+        package.mark_used(&package.path(name));
     }
     let names = top.all("names/name");
     let english = names
@@ -134,7 +134,7 @@ impl Loader<'_> {
         match stock.and_then(Comparison::stock) {
             Some(stock) => {
                 let source = checker.first("source").and_then(|it| it.get("path"));
-                source.inspect(|name| self.package.set_aside(&self.package.path(name)));
+                source.inspect(|name| self.package.mark_used(&self.package.path(name)));
                 Ok(CheckerKind::BuiltIn(stock))
             }
             None => Ok(CheckerKind::program(

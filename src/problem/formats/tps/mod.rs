@@ -30,13 +30,13 @@ pub fn is_one(package: &Package) -> bool {
 pub fn load(package: &Package) -> Result<Problem> {
     let document = json(package, CONFIG)?;
     let config = document.top();
-    package.know(&config, KEYS)?;
+    package.warn_unknown_keys(&config, KEYS)?;
     let scoring = config.get("score_type");
     if let Some(other) = scoring.text()?.filter(|name| name != "GroupMin") {
         return Err(scoring.unsupported(&format!("the score type `{other}`")));
     }
     // These are TPS's own, and the same in every task.
-    package.set_aside(&package.path("scripts"));
+    package.mark_used(&package.path("scripts"));
     let loader = Loader {
         package,
         is_exported: package.has("subtasks") && !package.has("subtasks.json"),

@@ -36,10 +36,10 @@ pub fn written(package: &Package, limits: Limits, is_output_only: bool) -> Resul
     }
     let document = json(package, "subtasks.json")?;
     let known = "subtasks global_validators subtask_sensitive_validators";
-    package.know(&document.top(), known)?;
+    package.warn_unknown_keys(&document.top(), known)?;
     let mut subtasks = Vec::new();
     for (name, field) in document.top().get("subtasks").entries()? {
-        package.know(&field, "index score validators")?;
+        package.warn_unknown_keys(&field, "index score validators")?;
         let (score, members) = (field.get("score"), sets.get(name));
         let points = score.points()?.ok_or_else(|| score.expected("points"))?;
         let members = members.ok_or_else(|| field.error("gen/data has no such subtask"))?;
@@ -70,7 +70,7 @@ pub fn exported(package: &Package, limits: Limits) -> Result<Plan> {
     let mut subtasks = Vec::new();
     for entry in package.entries(&package.path("subtasks"))? {
         let document = json(package, &format!("subtasks/{}", entry.name))?;
-        package.know(&document.top(), "score testcases")?;
+        package.warn_unknown_keys(&document.top(), "score testcases")?;
         let score = document.top().get("score");
         let points = score.points()?.ok_or_else(|| score.expected("points"))?;
         let name = entry.stem().split_once('-').map_or(entry.stem(), |it| it.1);

@@ -105,7 +105,7 @@ fn read(package: &Package) -> Result<Document> {
             pairs.insert((*key).to_owned(), (*value).into());
         }
     }
-    package.know(&Document::new(&path, stems.into()).top(), KEYS)?;
+    package.warn_unknown_keys(&Document::new(&path, stems.into()).top(), KEYS)?;
     Ok(Document::new(&path, pairs.into()))
 }
 

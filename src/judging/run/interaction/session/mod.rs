@@ -1,5 +1,7 @@
 //! Supervises the programs of one interaction as they run: their pipes, their exits and the time.
 
+mod clock;
+
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
@@ -10,9 +12,7 @@ use super::transcript::{Speaker, Transcript};
 use crate::check::Review;
 use crate::judging::CancelToken;
 use crate::problem::Wiring;
-use crate::sandbox::{
-    Activity, Channel, Ending, Job, Outcome, PauseDetector, Probe, Running, Stop, Turn,
-};
+use crate::sandbox::{Activity, Channel, Job, Outcome, PauseDetector, Probe, Running, Stop, Turn};
 use crate::util::error::{Doing, Result};
 
 /// How often a jury program is looked at while the end of its input is held back.
@@ -183,16 +183,6 @@ impl<'a> InteractionSession<'a> {
         self.participants
             .iter()
             .any(|participant| participant.running.is_some())
-    }
-
-    fn time_left(&self) -> Duration {
-        let wall = self.interaction.limits.wall() * self.participants.len() as u32;
-        (wall + self.excused + self.pauses.paused).saturating_sub(self.started.elapsed())
-    }
-
-    fn is_the_jury_late(&self) -> bool {
-        let wall = self.interaction.jury.limits.wall();
-        self.started.elapsed() > wall + self.excused_for_the_jury + self.pauses.paused
     }
 
     /// Waits for something to do, and takes in the programs that have ended.
@@ -373,59 +363,6 @@ impl<'a> InteractionSession<'a> {
             } else if has_fifos && is_unwritten {
                 it.to_jury.close();
             }
-        }
-    }
-
-    /// Stops the submission, unless the wall time went to the jury or to a busy host.
-    fn mind_the_clock(&mut self) -> Result<()> {
-        let (jury, runs) = self.probe()?;
-        let all_are = |activity| runs.iter().all(|run| run.activity == activity);
-        let mut excused: Duration = runs.iter().chain(&jury).map(|it| it.excused).sum();
-        match &jury {
-            Some(jury) if jury.activity == Activity::Busy && all_are(Activity::Reading) => {
-                excused = self.excused + GRACE;
-            }
-            // The jury's time is the submission's doing if it writes faster than can be read.
-            Some(jury) if !all_are(Activity::Writing) => excused += jury.cpu,
-            _ => {}
-        }
-        self.excused = self.excused.max(excused);
-        self.pauses.look();
-        if self.time_left() > GLANCE {
-            return Ok(());
-        }
-        let is_deadlock =
-            all_are(Activity::Reading) && jury.is_some_and(|it| it.activity == Activity::Reading);
-        let first = self.record.runs.len();
-        (0..self.participants.len()).try_for_each(|index| self.end_run(index, Some(Stop::Wall)))?;
-        let mut stopped = self.record.runs[first..].iter_mut();
-        let Some(late) = stopped.find(|run| run.ending == Ending::WallLimit) else {
-            return Ok(());
-        };
-        if is_deadlock {
-            let role = self.interaction.interactor.role;
-            late.cause += &format!(
-                "; the {role} was waiting for it too, so it may not have flushed its output"
-            );
-        }
-        self.stop_jury()
-    }
-
-    /// Stops the jury's program, unless its wall time went to a busy host.
-    fn mind_the_jurys_clock(&mut self) -> Result<()> {
-        let (jury, runs) = self.probe()?;
-        let of_the_living: Duration = runs.iter().chain(&jury).map(|it| it.excused).sum();
-        let of_the_ended = self.record.runs.iter().map(|run| run.usage.wall).max();
-        // While a run is under way, its own clock decides first.
-        let of_the_runs = match runs.iter().any(|run| run.activity != Activity::Reading) {
-            true => self.started.elapsed(),
-            false => of_the_ended.unwrap_or_default(),
-        };
-        self.excused_for_the_jury = self.excused_for_the_jury.max(of_the_living + of_the_runs);
-        self.pauses.look();
-        match self.is_the_jury_late() {
-            true => self.end_jury(Some(Stop::Wall)),
-            false => Ok(()),
         }
     }
 
