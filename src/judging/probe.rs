@@ -46,9 +46,17 @@ impl Judge {
     pub(crate) fn probe_on(&self, problem: &Problem, checker: &Checker, case: &Case) -> Result<()> {
         let probe = |it: &CheckerProgram| it.probe(&self.sandbox, std::slice::from_ref(case));
         let doubt = assumed(problem, checker).map(probe).transpose()?.flatten();
-        // One test may take any output, and the user may be asking about a wrong answer.
-        let doubt = doubt.filter(|it| !matches!(it, Doubt::RejectsAnswer(_)));
-        self.heed(problem, checker, doubt)
+        // The user asks what the checker says, perhaps to see just such a fault, or of a wrong answer.
+        match doubt {
+            Some(Doubt::RejectsAnswer(_)) => Ok(()),
+            Some(Doubt::AcceptsGarbage) => {
+                if let Err(error) = self.heed(problem, checker, doubt) {
+                    self.progress.warn(&error.to_string());
+                }
+                Ok(())
+            }
+            _ => self.heed(problem, checker, doubt),
+        }
     }
 
     /// Makes an error or a warning of `doubt`.

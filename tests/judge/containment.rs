@@ -133,7 +133,11 @@ fn it_reaches_no_other_process() {
             acts.extend([
                 format!("trace {}", bystander.0.id()),
                 "namespace".into(),
-                "root".into(),
+                // There every process has the id 0, which then means nothing.
+                match seat.host {
+                    Host::Rootless => "capabilities".into(),
+                    _ => "root".into(),
+                },
             ]);
         }
         (acts, bystander)

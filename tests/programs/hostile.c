@@ -104,6 +104,8 @@ static int attempt(char *own) {
     if (is("untraced")) return (pid = syscall(SYS_clone, CLONE_UNTRACED | SIGCHLD, 0, 0, 0, 0)) ? pid > 0 : (_exit(0), 0);
     if (is("namespace")) return unshare(CLONE_NEWUSER) == 0;
     if (is("shared-memory")) return shmctl(shmget(IPC_PRIVATE, 4096, 0600), IPC_RMID, NULL) == 0;
+    unsigned own_process[2] = {0x20080522, 0}, sets[6];
+    if (is("capabilities")) return syscall(SYS_capget, own_process, sets) != 0 || sets[0] || sets[1];
     if (is("root")) return getuid() == 0 || geteuid() == 0 || setuid(0) == 0;
     exit(2);
 }
