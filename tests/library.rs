@@ -216,7 +216,11 @@ fn cancelling_stops_a_program_that_is_running() {
     const SLEEPER: &str = "import time; time.sleep(20)";
     let (judge, _folder) = judge();
     let batch = (sum(), SLEEPER);
-    let checked = (sum().checker("check.py", SLEEPER), SUM);
+    let checked = sum().checker("check.py", SLEEPER);
+    let checked = (
+        checked.checker_protocol(judge::CheckerProtocol::Testlib),
+        SUM,
+    );
     let interactive = (sum().interactor("talk.py", "input()"), SLEEPER);
     for (problem, text) in [batch, checked, interactive] {
         let problem = judge.prepare(problem.build().unwrap()).unwrap();
